@@ -4,6 +4,9 @@
 // is at i * stride mod (N - 1), and word j of the transpose is word j * C mod (N - 1). So the
 // reader's stride is C times the writer's, which is the address of the writer's word C. The next
 // block is written with that same stride, into the words that the reader has just left.
+//
+// The buffer is in banks that are one block RAM deep, each with an output register. To hide that
+// clock, words are fetched one ahead of `read`.
 `default_nettype none
 
 module bt_corner_turn #(
@@ -39,6 +42,8 @@ module bt_corner_turn #(
   reg [ADDRESS:0] room;  // signed: the words that may be written, less one
   reg [4:0] line;
   reg [1:0] swaths;
+  reg [1:0] blocks;  // those whose first word and stride are in, and whose last word is not fetched
+  reg ahead;  // the next word has been fetched
   reg write_1;
   reg [ADDRESS-1:0] write_address_1;
   reg [WIDTH-1:0] write_data_1;
@@ -57,6 +62,9 @@ module bt_corner_turn #(
 
   wire write = s_axis_tvalid && s_axis_tready;
   wire completed = write && s_axis_tlast && line >= 16;
+  wire begun = write && s_axis_tlast && line == 1;
+  wire fetch = (read || !ahead) && blocks != 0;
+  wire finished = fetch && read_address == LAST[ADDRESS-1:0];
   assign s_axis_tready = !room[ADDRESS];
   assign available = swaths != 0;
 
@@ -69,15 +77,15 @@ module bt_corner_turn #(
       next_address = following(write_address, write_stride, next_stride);
       write_address <= next_address;
       if (write_address == 0) write_stride <= next_stride;
-      if (s_axis_tlast) begin
-        line <= line == 17 ? 5'd0 : line + 1'b1;
-        if (line == 1) next_stride <= next_address;
-      end
+      if (s_axis_tlast) line <= line == 17 ? 5'd0 : line + 1'b1;
+      if (begun) next_stride <= next_address;
     end
-    if (read) begin
+    if (fetch) begin
       read_address <= following(read_address, read_stride, next_stride);
       if (read_address == 0) read_stride <= next_stride;
     end
+    ahead <= fetch || (ahead && !read);
+    if (begun != finished) blocks <= begun ? blocks + 1'b1 : blocks - 1'b1;
     if (write != read) room <= read ? room + 1'b1 : room - 1'b1;
     if (completed != claim) swaths <= completed ? swaths + 1'b1 : swaths - 1'b1;
     if (rst) begin
@@ -87,32 +95,44 @@ module bt_corner_turn #(
       room <= LAST;
       line <= 0;
       swaths <= 0;
+      blocks <= 0;
+      ahead <= 1'b0;
     end
   end
 
-  // The last few words have a memory of their own, or they would take a whole row of block RAMs.
-  localparam integer MAIN = (WORDS - 1) / 256 * 256;
-  localparam integer MAIN_BITS = $clog2(MAIN), TAIL_BITS = $clog2(WORDS - MAIN);
+  // A short buffer has shallower banks, so that there are always several.
+  localparam integer BANK_BITS = ADDRESS > 14 ? 12 : ADDRESS - 2;
+  localparam integer BANKS = (WORDS - 1 >> BANK_BITS) + 1;
 
-  wire write_tail_1 = write_address_1[ADDRESS-1:8] == LAST[ADDRESS-1:8];
-  wire read_tail = read_address[ADDRESS-1:8] == LAST[ADDRESS-1:8];
-  wire [WIDTH-1:0] main_data, tail_data;
-  reg from_tail;
+  reg [ADDRESS-BANK_BITS-1:0] bank_1, bank_2;
+  wire [WIDTH-1:0] words_2[0:BANKS-1];
 
-  always @(posedge clk) if (read) from_tail <= read_tail;
-  assign read_data = from_tail ? tail_data : main_data;
+  always @(posedge clk) begin
+    if (fetch) bank_1 <= read_address[ADDRESS-1:BANK_BITS];
+    if (read) bank_2 <= bank_1;
+  end
+  assign read_data = words_2[bank_2];
 
-  bt_ram #(.WIDTH(WIDTH), .DEPTH(MAIN)) main (
-      .clk(clk), .write(write_1 && !write_tail_1), .write_address(write_address_1[MAIN_BITS-1:0]),
-      .write_data(write_data_1), .read(read && !read_tail),
-      .read_address(read_address[MAIN_BITS-1:0]), .read_data(main_data)
-  );
+  genvar bank;
+  generate
+    for (bank = 0; bank < BANKS; bank = bank + 1) begin : g_bank
+      localparam [31:0] NUMBER = bank;
+      localparam [ADDRESS-BANK_BITS-1:0] OWN = NUMBER[ADDRESS-BANK_BITS-1:0];
+      localparam integer DEPTH = bank < BANKS - 1 ? 1 << BANK_BITS : WORDS - (bank << BANK_BITS);
+      wire [WIDTH-1:0] word_1;
+      reg  [WIDTH-1:0] word_2;
 
-  bt_ram #(.WIDTH(WIDTH), .DEPTH(WORDS - MAIN)) tail (
-      .clk(clk), .write(write_1 && write_tail_1), .write_address(write_address_1[TAIL_BITS-1:0]),
-      .write_data(write_data_1), .read(read && read_tail),
-      .read_address(read_address[TAIL_BITS-1:0]), .read_data(tail_data)
-  );
+      bt_ram #(.WIDTH(WIDTH), .DEPTH(DEPTH)) memory (
+          .clk(clk), .write(write_1 && write_address_1[ADDRESS-1:BANK_BITS] == OWN),
+          .write_address(write_address_1[$clog2(DEPTH)-1:0]), .write_data(write_data_1),
+          .read(fetch && read_address[ADDRESS-1:BANK_BITS] == OWN),
+          .read_address(read_address[$clog2(DEPTH)-1:0]), .read_data(word_1)
+      );
+
+      always @(posedge clk) if (read) word_2 <= word_1;
+      assign words_2[bank] = word_2;
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

@@ -4,6 +4,9 @@
 -- is at i * stride mod (N - 1), and word j of the transpose is word j * C mod (N - 1). So the
 -- reader's stride is C times the writer's, which is the address of the writer's word C. The next
 -- block is written with that same stride, into the words that the reader has just left.
+--
+-- The buffer is in banks that are one block RAM deep, each with an output register. To hide that
+-- clock, words are fetched one ahead of `read`.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -34,10 +37,11 @@ end entity;
 architecture rtl of bt_corner_turn is
   constant WORDS   : positive := 18 * BINS;
   constant ADDRESS : positive := clog2(WORDS);
-  -- The last few words have a memory of their own, or they would take a whole row of block RAMs.
-  constant MAIN : positive := (WORDS - 1) / 256 * 256;
-  subtype main_bits is natural range clog2(MAIN) - 1 downto 0;
-  subtype tail_bits is natural range clog2(WORDS - MAIN) - 1 downto 0;
+  -- A short buffer has shallower banks, so that there are always several.
+  constant BANK_BITS : positive := minimum(12, ADDRESS - 2);
+  constant BANKS     : positive := (WORDS - 1) / 2 ** BANK_BITS + 1;
+  subtype bank_number is natural range ADDRESS - 1 downto BANK_BITS;
+  type word_array is array (natural range <>) of std_logic_vector(WIDTH - 1 downto 0);
 
   subtype location is unsigned(ADDRESS - 1 downto 0);
   constant FIRST : location := (others => '0');
@@ -59,24 +63,27 @@ architecture rtl of bt_corner_turn is
     end if;
   end function;
 
-  function in_tail(present : location) return std_logic is
-  begin
-    return to_logic(present(ADDRESS - 1 downto 8) = LAST(ADDRESS - 1 downto 8));
-  end function;
-
-  signal write_tail_1, read_tail, from_tail : std_logic;
-  signal main_data, tail_data               : std_logic_vector(WIDTH - 1 downto 0);
   signal write_address, write_stride, read_address, read_stride, next_stride : location;
   signal room             : signed(ADDRESS downto 0);  -- the words that may be written, less one
   signal line             : unsigned(4 downto 0);
   signal swaths           : unsigned(1 downto 0);
+  -- Those whose first word and stride are in, and whose last word is not fetched.
+  signal blocks           : unsigned(1 downto 0);
+  signal ahead            : std_logic;  -- the next word has been fetched
   signal write, completed : std_logic;
+  signal begun, finished  : std_logic;
+  signal fetch            : std_logic;
   signal write_1          : std_logic;
   signal write_address_1  : location;
   signal write_data_1     : std_logic_vector(WIDTH - 1 downto 0);
+  signal bank_1, bank_2   : natural range 0 to BANKS - 1;
+  signal words_1, words_2 : word_array(0 to BANKS - 1);
 begin
   write         <= s_axis_tvalid and s_axis_tready;
   completed     <= write and s_axis_tlast and to_logic(line >= 16);
+  begun         <= write and s_axis_tlast and to_logic(line = 1);
+  fetch         <= (read or not ahead) and (or blocks);
+  finished      <= fetch and to_logic(read_address = LAST);
   s_axis_tready <= not room(ADDRESS);
   available     <= or swaths;
 
@@ -95,17 +102,20 @@ begin
         end if;
         if s_axis_tlast = '1' then
           line <= (others => '0') when line = 17 else line + 1;
-          if line = 1 then
-            next_stride <= next_address;
-          end if;
+        end if;
+        if begun = '1' then
+          next_stride <= next_address;
         end if;
       end if;
-      if read = '1' then
-        from_tail    <= read_tail;
+      if fetch = '1' then
         read_address <= following(read_address, read_stride, next_stride);
         if read_address = FIRST then
           read_stride <= next_stride;
         end if;
+      end if;
+      ahead <= fetch or (ahead and not read);
+      if begun /= finished then
+        blocks <= blocks + 1 when begun = '1' else blocks - 1;
       end if;
       if write /= read then
         room <= room + 1 when read = '1' else room - 1;
@@ -120,28 +130,39 @@ begin
         room          <= signed('0' & LAST);
         line          <= (others => '0');
         swaths        <= (others => '0');
+        blocks        <= (others => '0');
+        ahead         <= '0';
       end if;
     end if;
   end process;
 
-  write_tail_1 <= in_tail(write_address_1);
-  read_tail    <= in_tail(read_address);
-  read_data    <= tail_data when from_tail = '1' else main_data;
+  p_banks : process (clk)
+  begin
+    if rising_edge(clk) then
+      if fetch = '1' then
+        bank_1 <= to_integer(read_address(bank_number));
+      end if;
+      if read = '1' then
+        bank_2  <= bank_1;
+        words_2 <= words_1;
+      end if;
+    end if;
+  end process;
 
-  u_main : entity work.bt_ram
-    generic map (WIDTH => WIDTH, DEPTH => MAIN)
-    port map (
-      clk => clk, write => write_1 and not write_tail_1,
-      write_address => write_address_1(main_bits), write_data => write_data_1,
-      read => read and not read_tail, read_address => read_address(main_bits),
-      read_data => main_data
-    );
+  read_data <= words_2(bank_2);
 
-  u_tail : entity work.bt_ram
-    generic map (WIDTH => WIDTH, DEPTH => WORDS - MAIN)
-    port map (
-      clk => clk, write => write_1 and write_tail_1,
-      write_address => write_address_1(tail_bits), write_data => write_data_1,
-      read => read and read_tail, read_address => read_address(tail_bits), read_data => tail_data
-    );
+  g_bank : for bank in 0 to BANKS - 1 generate
+    constant OWN   : unsigned(bank_number) := to_unsigned(bank, ADDRESS - BANK_BITS);
+    constant DEPTH : positive              := minimum(2 ** BANK_BITS, WORDS - bank * 2 ** BANK_BITS);
+    subtype inside is natural range clog2(DEPTH) - 1 downto 0;
+  begin
+    memory : entity work.bt_ram
+      generic map (WIDTH => WIDTH, DEPTH => DEPTH)
+      port map (
+        clk => clk, write => write_1 and to_logic(write_address_1(bank_number) = OWN),
+        write_address => write_address_1(inside), write_data => write_data_1,
+        read => fetch and to_logic(read_address(bank_number) = OWN),
+        read_address => read_address(inside), read_data => words_1(bank)
+      );
+  end generate;
 end architecture;
