@@ -54,9 +54,18 @@ def measure(chunk: Chunk) -> Iterator[Figure]:
             min(process(factor) for _ in range(3)) for factor in (1, 5, 10)
         )
         widths = folder / "widths.toml"
-        widths.write_text('[words]\nrounding = "floor"\nfft.width = 19\nbeam.width = 21\n')
-        process(1, "--config", widths)
+
+        def with_fft_width(width: int) -> None:
+            words = f"fft.width = {width}\ntwiddle.width = {width}\nbeam.width = {width - 6}"
+            widths.write_text(f'[words]\nrounding = "floor"\n{words}\n')
+            process(1, "--config", widths)
+
+        with_fft_width(19)
         again = len(compiled().items() - first.items())
+        with_fft_width(29)  # too wide for doubles, so this compiles the transforms in integers
+        first = compiled()
+        with_fft_width(27)
+        again += len(compiled().items() - first.items())
         yield Figure(
             "kernels compiled later, new widths too", str(again), "0", bool(first) and not again
         )

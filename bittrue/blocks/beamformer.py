@@ -5,19 +5,30 @@ Beam b is then Σ v[m]·exp(−2πj·m·0.8(b − 4)/9), summed exactly and roun
 for −m are the conjugates of those for m.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bittrue.blocks.buffers import empty
 from bittrue.blocks.common import Saturation, interleaved, into, planar, quantized, require_shape
 from bittrue.blocks.sincos import SinCos
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES, Lanes, load, splat, store, total
+from bittrue.fixed.lanes import LANES, Lanes, splat
+from bittrue.fixed.memory import load, store
 from bittrue.fixed.quantizer import Quantizer, multiply, quantize_pair
 
 MIDDLE = PULSES // 2
+
+
+class Beamforming(NamedTuple):
+    """What `derotate` and `form_beams` need while the Doppler stays the same."""
+
+    ramps: Codes  #: [swath, line, iq, bin]
+    derotated: Quantizer
+    factors: Codes  #: [beam, line, iq]
+    beam: Quantizer
 
 
 def beam_codes(config: Config) -> Codes:
@@ -35,32 +46,25 @@ def ground_range_codes(config: Config) -> Codes:
 
 
 @kernel
-def _derotate(lines: Codes, ramps: Codes, q: Quantizer, out: Codes) -> int:
-    clipped = splat(0)
-    for m in range(PULSES):
-        for swath in range(2):
-            ramp = ramps[swath, m]
-            for channel in range(2):
-                source, target = lines[m, swath, channel], out[m, swath, channel]
-                for n in range(0, lines.shape[-1], LANES):
-                    re, im = multiply(
-                        load(source, (0, n)),
-                        load(source, (1, n)),
-                        load(ramp, (0, n)),
-                        load(ramp, (1, n)),
-                    )
-                    re, im, clipped = quantize_pair(re, im, q, clipped)
-                    store(target, (0, n), re)
-                    store(target, (1, n), im)
-    return total(clipped)
+def derotate(line: Codes, swath: int, m: int, k: Beamforming, out: Codes) -> int:
+    """Remove the Doppler from [iq, bin] of a block's line `m`. Returns how many clipped."""
+    ramp = k.ramps[swath, m]
+    clipped = 0
+    for n in range(0, line.shape[1], LANES):
+        re, im = multiply(
+            load(line, (0, n)), load(line, (1, n)), load(ramp, (0, n)), load(ramp, (1, n))
+        )
+        re, im, clipped = quantize_pair(re, im, k.derotated, clipped)
+        store(out, (0, n), re)
+        store(out, (1, n), im)
+    return clipped
 
 
 @inlined
-def _fold(lines: Codes, swath: int, channel: int, n: int, m: int) -> tuple[Lanes, ...]:
+def _fold(lines: Codes, n: int, m: int) -> tuple[Lanes, ...]:
     """v[m] + v[−m], and j·(v[m] − v[−m]): what the cosine and the sine of a ramp multiply."""
-    late, early = lines[MIDDLE + m, swath, channel], lines[MIDDLE - m, swath, channel]
-    late_re, late_im = load(late, (0, n)), load(late, (1, n))
-    early_re, early_im = load(early, (0, n)), load(early, (1, n))
+    late_re, late_im = load(lines, (MIDDLE + m, 0, n)), load(lines, (MIDDLE + m, 1, n))
+    early_re, early_im = load(lines, (MIDDLE - m, 0, n)), load(lines, (MIDDLE - m, 1, n))
     return late_re + early_re, late_im + early_im, early_im - late_im, late_re - early_re
 
 
@@ -74,34 +78,26 @@ def _dot(folded: tuple[tuple[Lanes, ...], ...], part: int, factors: Codes, beam:
 
 
 @kernel
-def _form_beams(lines: Codes, factors: Codes, q: Quantizer, out: Codes) -> int:
+def form_beams(lines: Codes, k: Beamforming, out: Codes) -> int:
+    """One channel's derotated [9, iq, bin] to [beam, iq, bin]. Returns how many clipped."""
     # Beams 4 ± k have the same cosines and opposite sines, so they share all their products.
-    one = factors[MIDDLE, MIDDLE, 0]
-    clipped = splat(0)
-    for swath in range(2):
-        for channel in range(2):
-            for n in range(0, lines.shape[-1], LANES):
-                middle_re = load(lines, (MIDDLE, swath, channel, 0, n)) * one
-                middle_im = load(lines, (MIDDLE, swath, channel, 1, n)) * one
-                folded = (
-                    _fold(lines, swath, channel, n, 1),
-                    _fold(lines, swath, channel, n, 2),
-                    _fold(lines, swath, channel, n, 3),
-                    _fold(lines, swath, channel, n, 4),
-                )
-                for beam in range(MIDDLE, BEAMS):
-                    even_re = _dot(folded, 0, factors, beam) + middle_re
-                    even_im = _dot(folded, 1, factors, beam) + middle_im
-                    odd_re, odd_im = _dot(folded, 2, factors, beam), _dot(folded, 3, factors, beam)
-                    re, im, clipped = quantize_pair(even_re + odd_re, even_im + odd_im, q, clipped)
-                    store(out, (swath, beam, channel, 0, n), re)
-                    store(out, (swath, beam, channel, 1, n), im)
-                    if beam > MIDDLE:
-                        re, im = even_re - odd_re, even_im - odd_im
-                        re, im, clipped = quantize_pair(re, im, q, clipped)
-                        store(out, (swath, BEAMS - 1 - beam, channel, 0, n), re)
-                        store(out, (swath, BEAMS - 1 - beam, channel, 1, n), im)
-    return total(clipped)
+    factors, one = k.factors, k.factors[MIDDLE, MIDDLE, 0]
+    clipped = 0
+    for n in range(0, lines.shape[2], LANES):
+        middle_re, middle_im = load(lines, (MIDDLE, 0, n)) * one, load(lines, (MIDDLE, 1, n)) * one
+        folded = _fold(lines, n, 1), _fold(lines, n, 2), _fold(lines, n, 3), _fold(lines, n, 4)
+        for beam in range(MIDDLE, BEAMS):
+            even_re = _dot(folded, 0, factors, beam) + middle_re
+            even_im = _dot(folded, 1, factors, beam) + middle_im
+            odd_re, odd_im = _dot(folded, 2, factors, beam), _dot(folded, 3, factors, beam)
+            re, im, clipped = quantize_pair(even_re + odd_re, even_im + odd_im, k.beam, clipped)
+            store(out, (beam, 0, n), re)
+            store(out, (beam, 1, n), im)
+            if beam > MIDDLE:
+                re, im, clipped = quantize_pair(even_re - odd_re, even_im - odd_im, k.beam, clipped)
+                store(out, (BEAMS - 1 - beam, 0, n), re)
+                store(out, (BEAMS - 1 - beam, 1, n), im)
+    return clipped
 
 
 class Beamformer:
@@ -134,24 +130,18 @@ class Beamformer:
                 out[swath, MIDDLE + m] = phasor[0], -phasor[1]
         return out
 
-    def derotate(self, lines: Codes, ramps: Codes, saturation: Saturation) -> Codes:
-        """Remove the Doppler from a block's [9, swath, channel, bin, iq]."""
-        require_shape("lines", lines, PULSES, 2, 2, self._bins, 2)
-        require_shape("ramps", ramps, 2, PULSES, 2, self._bins)
-        source = planar(lines)
-        out = empty(source.shape, np.int32)
-        saturation["beamformer.derotated"] += _derotate(source, ramps, self._derotated, out)
-        return interleaved(out)
-
-    def form_beams(self, derotated: Codes, saturation: Saturation) -> Codes:
-        """[9, swath, channel, bin, iq] to [swath, beam, channel, bin, iq]."""
-        require_shape("derotated", derotated, PULSES, 2, 2, self._bins, 2)
-        out = empty((2, BEAMS, 2, 2, self._bins), np.int32)
-        saturation["beamformer.beams"] += _form_beams(
-            planar(derotated), self._factors, self._beam, out
-        )
-        return interleaved(out)
+    def prepare(self, doppler: Codes) -> Beamforming:
+        """For Doppler coefficients [swath, coefficient]."""
+        return Beamforming(self.ramps(doppler), self._derotated, self._factors, self._beam)
 
     def __call__(self, lines: Codes, doppler: Codes, saturation: Saturation) -> Codes:
         """A block's [9, swath, channel, bin, iq] to [swath, beam, channel, bin, iq]."""
-        return self.form_beams(self.derotate(lines, self.ramps(doppler), saturation), saturation)
+        require_shape("lines", lines, PULSES, 2, 2, self._bins, 2)
+        source, k = planar(lines), self.prepare(doppler)
+        derotated = np.empty((PULSES, 2, self._bins), np.int32)
+        out = np.empty((2, 2, BEAMS, 2, self._bins), np.int32)
+        for swath, channel in np.ndindex(2, 2):
+            for m, line in enumerate(source[:, swath, channel]):
+                saturation["beamformer.derotated"] += derotate(line, swath, m, k, derotated[m])
+            saturation["beamformer.beams"] += form_beams(derotated, k, out[swath, channel])
+        return interleaved(out.swapaxes(1, 2))

@@ -23,7 +23,7 @@ def _spares(size: int) -> deque[bytearray]:
     return deque(maxlen=12)
 
 
-def empty(shape: tuple[int, ...], dtype: type[np.integer[Any]]) -> Codes:
+def empty(shape: tuple[int, ...], dtype: type[np.number[Any]]) -> Codes:
     """Like `np.empty`. A large array starts on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     if size < _SMALL_BYTES:

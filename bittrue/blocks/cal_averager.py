@@ -11,6 +11,9 @@ import numpy as np
 from bittrue.blocks.common import require_shape
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes, mean
+from bittrue.fixed.jit import kernel
+from bittrue.fixed.lanes import LANES
+from bittrue.fixed.memory import load, store
 
 
 class CalAverages(NamedTuple):
@@ -19,6 +22,24 @@ class CalAverages(NamedTuple):
     cal_tx_loopback: Codes  #: [swath, channel, sample, iq]
     cal_rx: Codes  #: [swath, channel, sample, iq]
     cal_hyperbox: Codes  #: [channel, sample, iq]: both swaths together
+
+
+@kernel
+def _add(pulses: Codes, first_line: int, sums: Codes) -> None:
+    """[line, swath, path, value] into [(loopback, calRx, calHB), swath, value]."""
+    for swath in range(2):
+        for n in range(0, sums.shape[2], LANES):
+            loopback = load(sums, (0, swath, n))
+            receiver, hyperbox = load(sums, (1, swath, n)), load(sums, (2, swath, n))
+            for line in range(len(pulses)):
+                loopback += load(pulses, (line, swath, 0, n))
+                if (first_line + line) % 2 == 0:
+                    receiver += load(pulses, (line, swath, 1, n))
+                else:
+                    hyperbox += load(pulses, (line, swath, 1, n))
+            store(sums, (0, swath, n), loopback)
+            store(sums, (1, swath, n), receiver)
+            store(sums, (2, swath, n), hyperbox)
 
 
 class CalAverager:
@@ -52,12 +73,15 @@ class CalAverager:
         section = self._config.calibration
         require_shape("pulses", pulses, None, 2, 2, 2, section.samples, 2)
         completed = []
-        for line in pulses.astype(np.int16, copy=False):
-            if self._line < section.averaged_lines:
-                self._sums[0] += line[:, 0]
-                self._sums[1 + self._line % 2] += line[:, 1]
-            self._line = (self._line + 1) % section.interval_lines
-            if self._line == section.averaged_lines:
-                completed.append(self._averages())
-                self._sums[...] = 0
+        rest = np.ascontiguousarray(pulses, np.int16).reshape(-1, 2, 2, 4 * section.samples)
+        while len(rest):
+            averaging = self._line < section.averaged_lines
+            end = section.averaged_lines if averaging else section.interval_lines
+            lines, rest = rest[: end - self._line], rest[end - self._line :]
+            if averaging:
+                _add(lines, self._line, self._sums.reshape(3, 2, -1))
+                if self._line + len(lines) == end:
+                    completed.append(self._averages())
+                    self._sums[...] = 0
+            self._line = (self._line + len(lines)) % section.interval_lines
         return completed

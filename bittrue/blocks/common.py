@@ -5,6 +5,7 @@ rows, so that a kernel sees consecutive bins; `interleaved` and `planar` convert
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,11 @@ from bittrue.fixed.quantizer import Quantizer
 
 #: Real values clipped, by "block.stage". A block's counter in the HDL is the sum of its stages.
 Saturation = Counter[str]
+
+
+def count(saturation: Saturation, stages: Iterable[str], clipped: Iterable[int]) -> None:
+    """Add what a kernel returned for each of its stages."""
+    saturation.update(dict(zip(stages, clipped, strict=True)))
 
 
 def planar(codes: Codes, dtype: type[np.integer[Any]] = np.int32) -> Codes:

@@ -9,12 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bittrue.blocks.adc import packed, unpacked
 from bittrue.blocks.arctangent import arctangent, wrap
 from bittrue.blocks.common import quantized, require_shape
 from bittrue.config import Config, tables
 from bittrue.config.schema import PULSES
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.jit import kernel
+from bittrue.fixed.lanes import LANES, splat, total
+from bittrue.fixed.memory import load
+from bittrue.fixed.quantizer import multiply_conjugate
 
 
 def doppler_codes(hertz: Codes, config: Config) -> Codes:
@@ -53,17 +57,21 @@ class DopplerStep(NamedTuple):
 
 
 @kernel
-def _add_pair(even: Codes, odd: Codes, windows: Codes, sums: Codes) -> None:
-    for swath in range(2):
-        for channel in range(2):
-            a, b = odd[swath, channel], even[swath, channel]
-            for window in range(2):
-                re = im = 0
-                for n in range(np.uint64(windows[window, 0]), np.uint64(windows[window, 1])):
-                    re += a[n, 0] * b[n, 0] + a[n, 1] * b[n, 1]
-                    im += a[n, 1] * b[n, 0] - a[n, 0] * b[n, 1]
-                sums[swath, channel, window, 0] += re
-                sums[swath, channel, window, 1] += im
+def _add_pairs(carried: Codes, lines: Codes, first: int, windows: Codes, sums: Codes) -> None:
+    """Each pair ends on an odd line of the interval. The line before `lines` is `carried`."""
+    for odd in range(first, len(lines), 2):
+        even = lines[odd - 1] if odd else carried
+        for swath, channel, window in np.ndindex(2, 2, 2):
+            start, end = windows[window, 0], windows[window, 1]
+            # Lanes beyond the end of a slice read zero.
+            a, b = lines[odd, swath, channel][start:end], even[swath, channel][start:end]
+            sum_re = sum_im = splat(0)
+            for n in range(0, len(a), LANES):
+                re, im = multiply_conjugate(*unpacked(load(a, (n,))), *unpacked(load(b, (n,))))
+                sum_re += re
+                sum_im += im
+            sums[swath, channel, window, 0] += total(sum_re)
+            sums[swath, channel, window, 1] += total(sum_im)
 
 
 class DopplerEstimator:
@@ -75,7 +83,7 @@ class DopplerEstimator:
         self._phase_bits = config.words.doppler_phase.width
         self._width = config.words.doppler.width
         self._sums = np.zeros((2, 2, 2, 2), np.int64)  # [swath, channel, window, iq]
-        self._even = np.zeros((2, 2, self._samples, 2), np.int16)
+        self._even = np.zeros((2, 2, self._samples), np.int32)
         self._block = 0  # within the interval
         self._mode = 0
         self._applied = np.zeros((2, 2), np.int64)
@@ -116,14 +124,14 @@ class DopplerEstimator:
         windows = self.settings.windows
         if windows.min() < 0 or windows.max() > self._samples:
             raise ValueError(f"the Doppler windows {windows.tolist()} leave the line")
-        echo = np.ascontiguousarray(echo, np.int16)
+        lines = packed(echo)
         first = self._block == 0
         if first:
             self._start(land, prediction)
         # A block has an odd number of lines, so every other one starts in the middle of a pair.
-        for odd in range(1 - self._block % 2, PULSES, 2):
-            _add_pair(echo[odd - 1] if odd else self._even, echo[odd], windows, self._sums)
-        self._even[...] = echo[-1]
+        _add_pairs(self._even, lines, 1 - self._block % 2, windows, self._sums)
+        if self._block % 2 == 0:
+            self._even[...] = lines[-1]
         self._block += 1
         if self._block < self.settings.blocks[self._mode]:
             return DopplerStep(self._applied, first, None)

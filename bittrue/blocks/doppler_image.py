@@ -4,6 +4,7 @@ Rows share no line, so a row of L lines has L − 1 pairs. Each pair product is 
 exact, and each pixel is divided once by its number of products.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from bittrue.blocks.common import Saturation, into, planar, require_shape
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes, mean
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES, load, splat, total
+from bittrue.fixed.lanes import LANES, splat, total
+from bittrue.fixed.memory import load
 from bittrue.fixed.quantizer import Quantizer, multiply_conjugate, quantize_pair
 
 
@@ -21,16 +23,29 @@ class Run(NamedTuple):
 
     lines: int
     sums: Codes  #: [swath, pixel, iq] over the pairs inside the run
-    first: Codes  #: [swath, iq, bin], over the bins that the pixels span
+    first: Codes  #: [swath, iq, bin]
     last: Codes
 
 
+class Pairs(NamedTuple):
+    """The kernel's constants."""
+
+    edges: Codes  #: pixel p takes the bins from edges[p] up to edges[p + 1]
+    pair: Quantizer
+
+    @classmethod
+    def of(cls, config: Config) -> "Pairs":
+        words = config.words
+        edges = np.array(config.mitigation.image_edges)
+        return cls(edges, into(words.pulse_pair, 2 * words.compressed.frac))
+
+
 @kernel
-def _add_pairs(lines: Codes, edges: Codes, q: Quantizer, sums: Codes) -> int:
-    clipped = splat(0)
-    for line, swath, pixel in np.ndindex(len(lines) - 1, 2, len(edges) - 1):
-        early, late = lines[line, swath], lines[line + 1, swath]
-        start, end = edges[pixel] - edges[0], edges[pixel + 1] - edges[0]
+def add_pair(early: Codes, late: Codes, k: Pairs, sums: Codes) -> int:
+    """Add the products of two lines' [iq, bin] to [pixel, iq]. Returns how many clipped."""
+    clipped = 0
+    for pixel in range(len(sums)):
+        start, end = k.edges[pixel], k.edges[pixel + 1]
         # Lanes beyond the end of a slice read zero, which keeps each pixel to its own bins.
         a_re, a_im = early[0][start:end], early[1][start:end]
         b_re, b_im = late[0][start:end], late[1][start:end]
@@ -39,12 +54,12 @@ def _add_pairs(lines: Codes, edges: Codes, q: Quantizer, sums: Codes) -> int:
             re, im = multiply_conjugate(
                 load(a_re, (n,)), load(a_im, (n,)), load(b_re, (n,)), load(b_im, (n,))
             )
-            re, im, clipped = quantize_pair(re, im, q, clipped)
+            re, im, clipped = quantize_pair(re, im, k.pair, clipped)
             sum_re += re
             sum_im += im
-        sums[swath, pixel, 0] += total(sum_re)
-        sums[swath, pixel, 1] += total(sum_im)
-    return total(clipped)
+        sums[pixel, 0] += total(sum_re)
+        sums[pixel, 1] += total(sum_im)
+    return clipped
 
 
 class DopplerImage:
@@ -54,32 +69,35 @@ class DopplerImage:
         self._words = config.words
         self._bins = config.radar.bins
         self._row_lines = config.mitigation.image_lines
-        self._edges = np.array(config.mitigation.image_edges)
-        self._pair = into(config.words.pulse_pair, 2 * config.words.compressed.frac)
+        self._k = Pairs.of(config)
         self._row: Run | None = None
+
+    def _add(self, early: Codes, late: Codes, sums: Codes, saturation: Saturation) -> None:
+        for swath in range(2):
+            clipped = add_pair(early[swath], late[swath], self._k, sums[swath])
+            saturation["doppler_image.pairs"] += clipped
 
     def sum_pairs(self, lines: Codes, saturation: Saturation) -> Run:
         """Reduce [line, swath, bin, iq], all of one row, such as a block."""
         require_shape("lines", lines, None, 2, self._bins, 2)
-        sums = np.zeros((2, len(self._edges) - 1, 2), np.int64)
-        used = planar(lines[:, :, self._edges[0] : self._edges[-1]])
-        saturation["doppler_image.pairs"] += _add_pairs(used, self._edges, self._pair, sums)
-        return Run(len(lines), sums, used[0].copy(), used[-1].copy())
+        sums, source = np.zeros((2, len(self._k.edges) - 1, 2), np.int64), planar(lines)
+        for early, late in pairwise(source):
+            self._add(early, late, sums, saturation)
+        return Run(len(lines), sums, source[0].copy(), source[-1].copy())
 
     def push(self, run: Run, saturation: Saturation) -> Codes | None:
         """Add the next run. If it completes a row, return that as [swath, pixel, iq]."""
         if self._row is not None:
             sums = self._row.sums + run.sums
-            seam = np.stack([self._row.last, run.first])
-            saturation["doppler_image.pairs"] += _add_pairs(seam, self._edges, self._pair, sums)
-            run = Run(self._row.lines + run.lines, sums, self._row.first, run.last)
+            self._add(self._row.last, run.first, sums, saturation)
+            run = run._replace(lines=self._row.lines + run.lines, sums=sums)
         if run.lines > self._row_lines:
             raise ValueError("a run of lines crosses the end of a Doppler image row")
         if run.lines < self._row_lines:
             self._row = run
             return None
         self._row = None
-        counts = np.diff(self._edges)[:, None] * (run.lines - 1)
+        counts = np.diff(self._k.edges)[:, None] * (run.lines - 1)
         row, clipped = mean(
             run.sums, counts, self._words.pulse_pair.frac, self._words.product.format
         )

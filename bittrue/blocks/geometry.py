@@ -14,14 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.buffers import empty
 from bittrue.blocks.common import Saturation
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.fxp import Constant
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import multiply_shift
-from bittrue.fixed.wide import divide_floor, sqrt_floor
+from bittrue.fixed.wide import divide_floor, multiply_shift, sqrt_floor
 
 #: The bin spacing has this many more fraction bits than a length, so that it does not drift.
 STEP_GUARD_BITS = 16
@@ -105,9 +103,10 @@ def _scale(value: int, scale: int, drop: int) -> int:
 
 
 @kernel
-def _geometry(
+def locate(
     altitude: int, topography: int, window_start: int, k: GeometryConstants, out: Codes
 ) -> int:
+    """Fill [field of `GeometryLine`, bin]. Returns how many bins met a limit."""
     orbit = (k.radius + altitude) >> k.coarse_drop
     diameter = 2 * (k.radius + topography)
     clipped = 0
@@ -154,8 +153,8 @@ class Geometry:
         self, altitude: int, topography: int, window_start: int, saturation: Saturation
     ) -> GeometryLine:
         """From one block's three lengths, as codes."""
-        out = empty((4, self._bins), np.int64)
-        saturation["geometry.limits"] += _geometry(
+        out = np.empty((4, self._bins), np.int64)
+        saturation["geometry.limits"] += locate(
             int(altitude), int(topography), int(window_start), self.constants, out
         )
         return GeometryLine(*out)

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.buffers import empty
 from bittrue.blocks.common import Saturation, into, planar, quantized, require_shape
 from bittrue.blocks.interferometer import FIELDS
-from bittrue.blocks.pixels import POSITION_GUARD_BITS, PixelGrid
+from bittrue.blocks.pixels import POSITION_GUARD_BITS, PixelGrid, place
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.fxp import Constant
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES, load, splat, store, total
+from bittrue.fixed.lanes import LANES, splat, total
+from bittrue.fixed.memory import load, store
 from bittrue.fixed.quantizer import Quantizer, rounded, saturate
 from bittrue.fixed.wide import divide_nearest
 
@@ -41,6 +41,33 @@ class Parzen(NamedTuple):
         return cls(scale.code, scale.frac, frac)
 
 
+class RangeWeights(NamedTuple):
+    """The kernels' constants, and room for one block's weights."""
+
+    grid: PixelGrid
+    parzen: Parzen
+    shift: int  #: fraction bits that a mean gains
+    mean: Quantizer
+    positions: Codes  #: [bin]
+    edges: Codes  #: pixel p takes the bins from edges[p] up to edges[p + OPEN_PIXELS]
+    weights: Codes  #: each pixel's, end to end, padded with zeros to whole vectors
+    sums: Codes  #: [pixel]
+
+    @classmethod
+    def of(cls, config: Config) -> "RangeWeights":
+        words, bins, pixels = config.words, config.radar.bins, config.multilook.pixels
+        return cls(
+            grid=PixelGrid.of(config, config.multilook.first_pixel_m),
+            parzen=Parzen.of(config),
+            shift=words.product.frac - words.interferogram.frac,
+            mean=into(words.product, words.product.frac),
+            positions=np.empty(bins, np.int64),
+            edges=np.empty(pixels + OPEN_PIXELS, np.int64),
+            weights=np.empty(OPEN_PIXELS * bins + LANES * pixels, np.int32),
+            sums=np.empty(pixels, np.int64),
+        )
+
+
 def window_codes(config: Config) -> Codes:
     """[block]: the azimuth window as it is uploaded."""
     fmt = config.words.azimuth_weight.format
@@ -60,51 +87,49 @@ def _parzen(distance: int, k: Parzen) -> int:
 
 
 @kernel
-def _weigh(positions: Codes, edges: Codes, k: Parzen, weights: Codes, sums: Codes) -> None:
-    """Lay each pixel's weights end to end, padded with zeros to whole vectors."""
+def weigh(ground_range: Codes, k: RangeWeights) -> None:
+    """For one block's [bin] ground ranges."""
+    place(ground_range, k.grid, -OPEN_PIXELS // 2, k.positions, k.edges)
     at = 0
-    for pixel in range(len(sums)):
-        span = positions[edges[pixel] : edges[pixel + OPEN_PIXELS]]
-        own = weights[at:]
+    for pixel in range(len(k.sums)):
+        span = k.positions[k.edges[pixel] : k.edges[pixel + OPEN_PIXELS]]
+        own = k.weights[at : at + -(-len(span) // LANES) * LANES]
+        store(own, (len(own) - LANES,), splat(0))
         weight_sum = 0
         for n in range(len(span)):
-            own[n] = _parzen(abs(span[n] - (pixel << k.frac)), k)
+            own[n] = _parzen(abs(span[n] - (pixel << k.parzen.frac)), k.parzen)
             weight_sum += own[n]
-        sums[pixel] = weight_sum
-        at += -(-len(span) // LANES) * LANES
+        k.sums[pixel] = weight_sum
+        at += len(own)
 
 
 @kernel
-def _average(
-    looks: Codes, edges: Codes, weights: Codes, sums: Codes, shift: int, q: Quantizer, out: Codes
-) -> int:
-    clipped = 0
-    for line in range(len(looks)):
-        look = looks[line]
-        at = 0
-        for pixel in range(len(sums)):
-            re = im = plus = minus = splat(0)
-            for n in range(edges[pixel], edges[pixel + OPEN_PIXELS], LANES):
-                weight = load(weights, (at,))
-                at += LANES
-                re += weight * load(look, (0, n))
-                im += weight * load(look, (1, n))
-                plus += weight * load(look, (2, n))
-                minus += weight * load(look, (3, n))
-            for field, exact in enumerate((total(re), total(im), total(plus), total(minus))):
-                mean = divide_nearest(exact, shift, max(sums[pixel], 1))
-                out[line, pixel, field], clipped = saturate(mean, q, clipped)
+def average(look: Codes, k: RangeWeights, out: Codes) -> int:
+    """One beam's [field, bin] to [pixel, field]. Returns how many values were clipped."""
+    clipped = at = 0
+    for pixel in range(len(out)):
+        re = im = plus = minus = splat(0)
+        for n in range(k.edges[pixel], k.edges[pixel + OPEN_PIXELS], LANES):
+            weight = load(k.weights, (at,))
+            at += LANES
+            re += weight * load(look, (0, n))
+            im += weight * load(look, (1, n))
+            plus += weight * load(look, (2, n))
+            minus += weight * load(look, (3, n))
+        for field, exact in enumerate((total(re), total(im), total(plus), total(minus))):
+            mean = divide_nearest(exact, k.shift, max(k.sums[pixel], 1))
+            out[pixel, field], clipped = saturate(mean, k.mean, clipped)
     return clipped
 
 
 @kernel
 def _accumulate(means: Codes, weight: int, q: Quantizer, row: Codes) -> int:
-    clipped = splat(0)
+    clipped = 0
     for n in range(0, len(row), LANES):
         wide = load(row, (n,)) + rounded(load(means, (n,)) * weight, q)
         code, clipped = saturate(wide, q, clipped)
         store(row, (n,), code)
-    return total(clipped)
+    return clipped
 
 
 class Multilook:
@@ -113,12 +138,11 @@ class Multilook:
     def __init__(self, config: Config) -> None:
         words = config.words
         self.window = window_codes(config)
-        self.grid = PixelGrid.of(config, config.multilook.first_pixel_m)
-        self.parzen = Parzen.of(config)
+        self._k = RangeWeights.of(config)
+        self.grid, self.parzen = self._k.grid, self._k.parzen
         self._section = config.multilook
         self._bins = config.radar.bins
         self._shape = (2, BEAMS, config.multilook.pixels, len(FIELDS))
-        self._shift = words.product.frac - words.interferogram.frac
         self._product = into(words.product, words.product.frac + words.azimuth_weight.frac)
         self._rows: list[Codes] = []  # open rows, newest first
         self._block = 0
@@ -127,18 +151,12 @@ class Multilook:
         """One block's looks [swath, beam, bin, field] to means [swath, beam, pixel, field]."""
         require_shape("looks", looks, 2, BEAMS, self._bins, len(FIELDS))
         require_shape("ground_range", ground_range, self._bins)
-        pixels = self._section.pixels
-        positions = self.grid.positions(ground_range)
-        edges = self.grid.first_bins(positions, -OPEN_PIXELS // 2, pixels + OPEN_PIXELS // 2)
-        weights = np.zeros(OPEN_PIXELS * self._bins + LANES * pixels, np.int32)
-        sums = np.empty(pixels, np.int64)
-        _weigh(positions, edges, self.parzen, weights, sums)
-        out = empty((2 * BEAMS, pixels, len(FIELDS)), np.int64)
-        lines = planar(looks, np.int64).reshape(2 * BEAMS, len(FIELDS), self._bins)
-        saturation["multilook.range"] += _average(
-            lines, edges, weights, sums, self._shift, self._product, out
-        )
-        return out.reshape(self._shape)
+        source, k = planar(looks, np.int64), self._k
+        weigh(np.ascontiguousarray(ground_range, np.int64), k)
+        out = np.empty(self._shape, np.int64)
+        for at in np.ndindex(2, BEAMS):
+            saturation["multilook.range"] += average(source[at], k, out[at])
+        return out
 
     def push(self, means: Codes, saturation: Saturation) -> Codes | None:
         """Add one block's means to every open row, and return the row that this completes."""

@@ -10,22 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bittrue.blocks.beamformer import Beamformer, ground_range_codes
+from bittrue.blocks.beamformer import Beamformer, Beamforming, ground_range_codes
 from bittrue.blocks.cal_averager import CalAverager
 from bittrue.blocks.common import Saturation
+from bittrue.blocks.datapath import Datapath, Reduced, Steering
 from bittrue.blocks.doppler_estimator import DopplerEstimator, DopplerSettings, doppler_codes
-from bittrue.blocks.doppler_image import DopplerImage, Run
-from bittrue.blocks.geometry import Geometry
-from bittrue.blocks.interferometer import FIELDS, Interferometer
+from bittrue.blocks.doppler_image import DopplerImage
 from bittrue.blocks.multilook import Multilook, window_codes
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
 from bittrue.blocks.scales import STAGES, scales
-from bittrue.blocks.sinc_interpolator import SincInterpolator
 from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.checks import check_chain, check_upload
-from bittrue.config.schema import BEAMS, CHANNELS, PULSES
+from bittrue.config.schema import CHANNELS, PULSES
 from bittrue.fixed.arrays import Codes
 from bittrue.parallel import ordered_map
 from bittrue.stream import Arrays, Model, one_row
@@ -51,13 +49,9 @@ def prediction_codes(chunk: Chunk, config: Config) -> Codes:
 class _Block:
     """One block on its way through the chain."""
 
-    lengths: Codes
-    ramps: Codes
+    steering: Steering
     out: Arrays
     saturation: Saturation
-
-
-_Reduced = tuple[_Block, Codes, Codes, Run]
 
 
 class BitTrueModel(Model):
@@ -73,16 +67,14 @@ class BitTrueModel(Model):
         self._cal_averager = CalAverager(config)
         self._range_compressor = RangeCompressor(config)
         self._doppler_image = DopplerImage(config)
-        self._geometry = Geometry(config)
-        self._sinc_interpolator = SincInterpolator(config)
         self._beamformer = Beamformer(config)
-        self._interferometer = Interferometer(config)
         self._multilook = Multilook(config)
         self._power_moments = PowerMoments(config)
+        self._idle = [Datapath(config, self._taps)]  # a thread takes one, or makes another
         self._scales = scales(config)
         self._saturation = Saturation()
         self._recent_lengths: deque[Codes] = deque(maxlen=config.multilook.window_blocks)
-        self._ramps: Codes | None = None
+        self._beamforming: Beamforming | None = None
         self._block = 0
 
     def scale(self, name: str) -> float:
@@ -100,28 +92,29 @@ class BitTrueModel(Model):
         ground_range, window = ground_range_codes(config), window_codes(config)
         self._range_compressor.upload(reference)
         self._doppler_estimator.settings = settings
-        self._sinc_interpolator.transmit_channel = CHANNELS.index(config.radar.transmit_antenna)
-        self._beamformer.ground_range, self._ramps = ground_range, None
+        self._beamformer.ground_range, self._beamforming = ground_range, None
         self._multilook.window = window
         self.config = config
 
     def run(self, chunks: Iterable[Chunk]) -> Iterator[Arrays]:
         work = map(self._take_raw, self._pieces(chunks, _BLOCKS_AT_ONCE))
         for blocks in ordered_map(self._compress, work, self._threads):
-            for reduced in blocks:
-                yield self._average(*reduced)
+            for block, reduced in blocks:
+                yield self._average(block, reduced)
 
     def _take_raw(self, piece: Chunk) -> tuple[Codes, list[_Block]]:
         """In order: the Doppler loop and the calibration averages."""
         predictions = prediction_codes(piece, self.config)
+        transmit = CHANNELS.index(self.config.radar.transmit_antenna)
+        mitigation = CHANNELS.index(self.config.mitigation.channel)
         blocks = []
         for index, lengths in enumerate(length_codes(piece, self.config)):
             lines = slice(index * PULSES, (index + 1) * PULSES)
             land = piece.land is not None and bool(piece.land[index])
             step = self._doppler_estimator.push(piece.echo[lines], land, predictions[index])
             out = one_row(doppler=step.applied) if "doppler" in self._taps else {}
-            if step.first or self._ramps is None:
-                self._ramps = self._beamformer.ramps(step.applied)
+            if step.first or self._beamforming is None:
+                self._beamforming = self._beamformer.prepare(step.applied)
             if step.first:
                 first_line = self._block * PULSES
                 out |= one_row(doppler_applied=step.applied, doppler_first_line=first_line)
@@ -131,10 +124,11 @@ class BitTrueModel(Model):
                 for averages in self._cal_averager.push(piece.calibration[lines]):
                     out |= one_row(**averages._asdict())
             self._block += 1
-            blocks.append(_Block(lengths, self._ramps, out, Saturation()))
+            steering = Steering(lengths, self._beamforming, transmit, mitigation)
+            blocks.append(_Block(steering, out, Saturation()))
         return piece.echo, blocks
 
-    def _compress(self, work: tuple[Codes, list[_Block]]) -> list[_Reduced]:
+    def _compress(self, work: tuple[Codes, list[_Block]]) -> list[tuple[_Block, Reduced]]:
         """On any thread: from raw lines to each block's range averages."""
         echo, blocks = work
         lines = echo.reshape(-1, *echo.shape[-2:])
@@ -144,37 +138,26 @@ class BitTrueModel(Model):
             spectra = self._range_compressor.forward(lines, Saturation()).reshape(shape)
             for block, spectrum in zip(blocks, spectra, strict=True):
                 block.out |= one_row(spectrum=spectrum)
-        return [self._reduce(*pair) for pair in zip(blocks, compressed, strict=True)]
+        try:
+            datapath = self._idle.pop()
+        except IndexError:
+            datapath = Datapath(self.config, self._taps)
+        results = []
+        for block, own in zip(blocks, compressed, strict=True):
+            reduced = datapath(own, block.steering, block.saturation)
+            if self._taps:
+                stages = datapath.taps() | {"compressed": own, "range_means": reduced.means}
+                block.out |= one_row(**{name: stages[name] for name in self._taps & set(stages)})
+            results.append((block, reduced))
+        self._idle.append(datapath)
+        return results
 
-    def _reduce(self, block: _Block, compressed: Codes) -> _Reduced:
-        saturation = block.saturation
-        channel = CHANNELS.index(self.config.mitigation.channel)
-        altitude, topography, window_start = block.lengths
-        geometry = self._geometry(altitude, topography, window_start, saturation)
-        pairs = self._doppler_image.sum_pairs(compressed[:, :, channel], saturation)
-        coregistered = self._sinc_interpolator(compressed, geometry.delay, saturation)
-        derotated = self._beamformer.derotate(coregistered, block.ramps, saturation)
-        beams = self._beamformer.form_beams(derotated, saturation)
-        looks = self._interferometer(beams, geometry.flatten_phase, saturation)
-        means = self._multilook.average_range(looks, geometry.ground_range, saturation)
-        power = looks[:, BEAMS // 2, :, FIELDS.index("power_plus_y") + channel]
-        moments = self._power_moments.sum_range(power, geometry.ground_range)
-        stages = geometry._asdict() | {
-            "compressed": compressed,
-            "coregistered": coregistered,
-            "derotated": derotated,
-            "beams": beams,
-            "looks": looks,
-            "range_means": means,
-        }
-        block.out |= one_row(**{name: stages[name] for name in self._taps & set(stages)})
-        return block, means, moments, pairs
-
-    def _average(self, block: _Block, means: Codes, moments: Codes, pairs: Run) -> Arrays:
+    def _average(self, block: _Block, reduced: Reduced) -> Arrays:
         """In order: the averages along the track."""
+        means, moments, pairs = reduced
         out, saturation = block.out, self._saturation
         saturation.update(block.saturation)
-        self._recent_lengths.append(block.lengths)
+        self._recent_lengths.append(block.steering.lengths)
         if (row := self._multilook.push(means, saturation)) is not None:
             middle = self._recent_lengths[len(self._recent_lengths) // 2]
             out |= one_row(

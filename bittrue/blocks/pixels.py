@@ -7,6 +7,7 @@ import numpy as np
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.fxp import Constant
+from bittrue.fixed.jit import kernel
 
 #: Positions, and the Parzen polynomial, carry this many more fraction bits than a weight.
 POSITION_GUARD_BITS = 4
@@ -29,10 +30,24 @@ class PixelGrid(NamedTuple):
         return cls(origin, scale.code, ground_frac + scale.frac - frac, frac)
 
     def positions(self, ground_range: Codes) -> Codes:
-        """Each bin's position. A pixel closes once passed, so a position never moves back."""
-        offset = ground_range.astype(np.int64) - self.origin
-        return np.maximum.accumulate(offset * self.scale >> self.drop)
+        """Each bin's position."""
+        out = np.empty(len(ground_range), np.int64)
+        place(np.ascontiguousarray(ground_range, np.int64), self, 0, out, np.empty(0, np.int64))
+        return out
 
-    def first_bins(self, positions: Codes, first: int, end: int) -> Codes:
-        """For each whole position from `first` up to `end`, the first bin at or beyond it."""
-        return np.searchsorted(positions, np.arange(first, end) << self.frac)
+
+@kernel
+def place(ground_range: Codes, grid: PixelGrid, first: int, positions: Codes, edges: Codes) -> None:
+    """Fill `positions`, and each `edges[p]` with the first bin at or beyond `first` + p.
+
+    A pixel closes once passed, so a position never moves back.
+    """
+    position, found = -1 << 63, 0
+    for n in range(len(ground_range)):
+        position = max(position, (ground_range[n] - grid.origin) * grid.scale >> grid.drop)
+        positions[n] = position
+        while found < len(edges) and position >= (first + found) << grid.frac:
+            edges[found] = n
+            found += 1
+    for rest in range(found, len(edges)):
+        edges[rest] = len(ground_range)

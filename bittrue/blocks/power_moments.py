@@ -4,30 +4,55 @@ The windows are rectangular and do not overlap. Sums are exact, and each pixel i
 the number of looks that fell in it; a pixel with none is zero.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bittrue.blocks.common import Saturation, require_shape
-from bittrue.blocks.pixels import PixelGrid
+from bittrue.blocks.pixels import PixelGrid, place
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes, mean
 from bittrue.fixed.jit import kernel
 
+#: A pixel's partial sums: its count of looks, their sum, and three parts of their squares' sum.
+TERMS = 5
+
+
+class Moments(NamedTuple):
+    """The kernel's constants, and room for one block's pixels."""
+
+    grid: PixelGrid
+    half_bits: int
+    positions: Codes  #: [bin]
+    edges: Codes  #: pixel p takes the bins from edges[p] up to edges[p + 1]
+
+    @classmethod
+    def of(cls, config: Config) -> "Moments":
+        near_edge = config.mitigation.first_pixel_m - config.multilook.posting_m / 2
+        return cls(
+            PixelGrid.of(config, near_edge),
+            config.words.interferogram.width // 2,
+            np.empty(config.radar.bins, np.int64),
+            np.empty(config.multilook.pixels + 1, np.int64),
+        )
+
 
 @kernel
-def _sum_pixels(power: Codes, edges: Codes, half_bits: int, out: Codes) -> None:
+def sum_pixels(power: Codes, ground_range: Codes, k: Moments, out: Codes) -> None:
+    """One swath's [bin] to [term, pixel]."""
+    place(ground_range, k.grid, 0, k.positions, k.edges)
     # A square can outgrow 64 bits, so its three partial products are summed apart.
-    for swath in range(2):
-        for pixel in range(len(edges) - 1):
-            looks = power[swath, edges[pixel] : edges[pixel + 1]]
-            first = highs = crosses = lows = 0
-            for n in range(len(looks)):
-                high, low = looks[n] >> half_bits, looks[n] & ((1 << half_bits) - 1)
-                first += looks[n]
-                highs += high * high
-                crosses += high * low
-                lows += low * low
-            for term, value in enumerate((len(looks), first, highs, crosses, lows)):
-                out[term, swath, pixel] = value
+    for pixel in range(len(k.edges) - 1):
+        looks = power[k.edges[pixel] : k.edges[pixel + 1]]
+        first = highs = crosses = lows = 0
+        for n in range(len(looks)):
+            high, low = looks[n] >> k.half_bits, looks[n] & ((1 << k.half_bits) - 1)
+            first += looks[n]
+            highs += high * high
+            crosses += high * low
+            lows += low * low
+        for term, value in enumerate((len(looks), first, highs, crosses, lows)):
+            out[term, pixel] = value
 
 
 class PowerMoments:
@@ -37,19 +62,18 @@ class PowerMoments:
         self._words = config.words
         self._section = config.multilook
         self._bins = config.radar.bins
-        self._half_bits = config.words.interferogram.width // 2
-        near_edge = config.mitigation.first_pixel_m - config.multilook.posting_m / 2
-        self.grid = PixelGrid.of(config, near_edge)
-        self._sums = np.zeros((5, 2, config.multilook.pixels), np.int64)
+        self._k = Moments.of(config)
+        self.grid = self._k.grid
+        self._sums = np.zeros((2, TERMS, config.multilook.pixels), np.int64)
         self._block = 0
 
     def sum_range(self, power: Codes, ground_range: Codes) -> Codes:
         """One block's power [swath, bin], which is never negative, to partial sums for `push`."""
         require_shape("power", power, 2, self._bins)
         require_shape("ground_range", ground_range, self._bins)
-        edges = self.grid.first_bins(self.grid.positions(ground_range), 0, self._section.pixels + 1)
-        out = np.empty_like(self._sums)
-        _sum_pixels(np.ascontiguousarray(power, np.int64), edges, self._half_bits, out)
+        out, ranges = np.empty_like(self._sums), np.ascontiguousarray(ground_range, np.int64)
+        for looks, sums in zip(np.ascontiguousarray(power, np.int64), out, strict=True):
+            sum_pixels(looks, ranges, self._k, sums)
         return out
 
     def push(self, sums: Codes, saturation: Saturation) -> tuple[Codes, Codes] | None:
@@ -58,9 +82,8 @@ class PowerMoments:
         self._block += 1
         if self._block % self._section.posting_blocks:
             return None
-        words, half = self._words, self._half_bits
-        count, first = self._sums[:2]
-        highs, crosses, lows = self._sums[2:].astype(object)
+        words, half = self._words, self._k.half_bits
+        count, first, highs, crosses, lows = self._sums.swapaxes(0, 1).astype(object)
         second = (highs << 2 * half) + (crosses << half + 1) + lows
         frac = words.interferogram.frac
         power, clipped = mean(first, count, frac, words.product.format)

@@ -1,15 +1,39 @@
 """Range compression (§6.3): FFT, reference function, inverse FFT, throwaway."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bittrue.blocks.buffers import empty
-from bittrue.blocks.common import Saturation, interleaved, into, quantized, require_shape
-from bittrue.blocks.fft import Fft, FftCore, drain, whole_lanes
+from bittrue.blocks.common import Saturation, count, interleaved, into, quantized, require_shape
+from bittrue.blocks.fft import (
+    Fft,
+    Passes,
+    drain,
+    fill,
+    grouped,
+    limit,
+    no_peak,
+    read,
+    run_passes,
+    write,
+)
 from bittrue.config import Config, tables
 from bittrue.fixed.arrays import Codes
-from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES, load_row, splat, store_row, total
-from bittrue.fixed.quantizer import Quantizer, multiply, quantize_pair
+from bittrue.fixed.jit import inlined, kernel
+from bittrue.fixed.lanes import LANES
+from bittrue.fixed.quantizer import Quantizer, multiply
+
+_STAGES = tuple(f"range_compressor.{stage}" for stage in ("fft", "filter", "ifft", "output"))
+
+
+class _Steps(NamedTuple):
+    input: Quantizer
+    forward: Passes
+    filtered: Quantizer
+    inverse: Passes
+    kept: Codes  #: the samples that have not wrapped around the circular convolution
+    output: Quantizer
 
 
 def reference_codes(config: Config) -> Codes:
@@ -18,30 +42,43 @@ def reference_codes(config: Config) -> Codes:
     return quantized(values, config.words.reference.format, "the reference", "words.reference")
 
 
-@kernel
-def _filter(work: Codes, reference: Codes, q: Quantizer) -> int:
-    clipped = splat(0)
-    for k in range(len(work)):
-        re, im = multiply(
-            load_row(work, (k, 0)),
-            load_row(work, (k, 1)),
-            load_row(reference, (k, 0)),
-            load_row(reference, (k, 1)),
-        )
-        re, im, clipped = quantize_pair(re, im, q, clipped)
-        store_row(work, (k, 0), re)
-        store_row(work, (k, 1), im)
-    return total(clipped)
+@inlined
+def _filter(work: Codes, start: int, end: int, reference: Codes, q: Quantizer) -> int:
+    peak = no_peak(work)
+    for k in range(start, end):
+        re, im = multiply(*read(work, k), *read(reference, k))
+        peak = write(work, k, re, im, q, peak)
+    return limit(work, start, end, q, peak)
+
+
+@inlined
+def _resize(work: Codes, end: int, q: Quantizer) -> int:
+    peak = no_peak(work)
+    for n in range(end):
+        re, im = read(work, n)
+        peak = write(work, n, re, im, q, peak)
+    return limit(work, 0, end, q, peak)
 
 
 @kernel
-def _resize(work: Codes, q: Quantizer) -> int:
-    clipped = splat(0)
-    for n in range(len(work)):
-        re, im, clipped = quantize_pair(load_row(work, (n, 0)), load_row(work, (n, 1)), q, clipped)
-        store_row(work, (n, 0), re)
-        store_row(work, (n, 1), im)
-    return total(clipped)
+def _compress(
+    groups: Codes, steps: _Steps, reference: Codes, tile: Codes, work: Codes, out: Codes
+) -> tuple[int, int, int, int]:
+    size, passes = len(work), len(steps.forward.plan)
+    fft = filtered = ifft = output = 0
+    for group in range(len(groups)):
+        fft += fill(groups[group], steps.input, tile, work)
+        fft += run_passes(work, 0, size, steps.forward, 0, 1)
+        # Between the first pass and the last, each quarter is on its own, and stays in the cache.
+        for start in range(0, size, size // 4):
+            end = start + size // 4
+            fft += run_passes(work, start, end, steps.forward, 1, passes)
+            filtered += _filter(work, start, end, reference, steps.filtered)
+            ifft += run_passes(work, start, end, steps.inverse, 0, passes - 1)
+        ifft += run_passes(work, 0, size, steps.inverse, passes - 1, passes)
+        output += _resize(work, len(steps.kept), steps.output)
+        drain(work, steps.kept, tile, out[group])
+    return fft, filtered, ifft, output
 
 
 class RangeCompressor:
@@ -52,14 +89,19 @@ class RangeCompressor:
     """
 
     def __init__(self, config: Config, reference: Codes | None = None) -> None:
-        words = config.words
+        words, halvings = config.words, sum(config.range_compression.inverse_schedule)
         self._radar = config.radar
-        self.forward = Fft(config)
-        self._inverse = FftCore(config, inverse=True)
-        self._filter = into(words.fft, words.fft.frac + words.reference.frac)
+        forward = self.forward = Fft(config)
         # The inverse transform's 1/N is only a move of the binary point.
-        frac = self.forward.output_format.frac - self._inverse.halvings
-        self._output = into(words.compressed, frac + self.forward.size.bit_length() - 1)
+        frac = forward.output_format.frac - halvings + forward.size.bit_length() - 1
+        self._steps = _Steps(
+            input=forward.input,
+            forward=forward.passes,
+            filtered=into(words.fft, words.fft.frac + words.reference.frac),
+            inverse=Passes.of(config, inverse=True),
+            kept=np.arange(config.radar.bins),
+            output=into(words.compressed, frac),
+        )
         self.upload(reference_codes(config) if reference is None else reference)
 
     def upload(self, reference: Codes) -> None:
@@ -68,19 +110,14 @@ class RangeCompressor:
         if len(turns) not in (1, 2, 4):
             raise ValueError(f"there are {len(turns)} references, not 1, 2 or 4")
         lanes = np.tile(turns[:, self.forward.order], (LANES // len(turns), 1, 1))
-        self._reference = self.forward.new_work()
+        self._reference = empty((self.forward.size, 2, LANES), np.int32)
         self._reference[...] = lanes.transpose(1, 2, 0)
 
     def __call__(self, lines: Codes, saturation: Saturation) -> Codes:
         """ADC codes [line, sample, iq] to compressed [line, bin, iq]."""
         require_shape("lines", lines, None, self._radar.samples, 2)
-        out = empty((whole_lanes(len(lines)), 2, self._radar.bins), np.int32)
-        work = self.forward.new_work()
-        for first in range(0, len(lines), LANES):
-            group = slice(first, first + LANES)
-            saturation["range_compressor.fft"] += self.forward.transform(lines[group], work)
-            saturation["range_compressor.filter"] += _filter(work, self._reference, self._filter)
-            saturation["range_compressor.ifft"] += self._inverse(work)
-            saturation["range_compressor.output"] += _resize(work[: self._radar.bins], self._output)
-            drain(work, out[group])
-        return interleaved(out[: len(lines)])
+        groups, bins = grouped(lines), self._radar.bins
+        out = empty((len(groups), LANES, 2, bins), np.int32)
+        room = self.forward.new_room()
+        count(saturation, _STAGES, _compress(groups, self._steps, self._reference, *room, out))
+        return interleaved(out.reshape(-1, 2, bins)[: len(lines)])

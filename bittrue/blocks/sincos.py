@@ -1,6 +1,7 @@
 """The unit circle: its table, and sine and cosine of any phase from that table."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,19 @@ def unit_circle(points: int, fmt: Format) -> Codes:
     return np.stack([cosine, np.roll(cosine, points // 4)], axis=-1).astype(np.int32)
 
 
+class Circle(NamedTuple):
+    """What `sincos` needs."""
+
+    phase_bits: int
+    rest_bits: int  #: those of a phase that are below the table's step
+    points: Codes
+
+
 @kernel
-def _sincos(phase: Codes, phase_bits: int, circle: Codes, rest_bits: int, out: Codes) -> None:
-    drop = phase_bits + TWO_PI_FRAC
+def sincos(phase: Codes, k: Circle, out: Codes) -> None:
+    """[n] phases to [iq, n]."""
+    circle, rest_bits = k.points, k.rest_bits
+    drop = k.phase_bits + TWO_PI_FRAC
     half = 1 << (drop - 1)
     for n in range(phase.size):
         nearest = (phase[n] + (1 << (rest_bits - 1))) >> rest_bits
@@ -46,13 +57,10 @@ class SinCos:
     """exp(2πj·phase): the nearest table entry, turned by the first-order term of what remains."""
 
     def __init__(self, phase_bits: int, table_bits: int, fmt: Format) -> None:
-        self._phase_bits = phase_bits
-        self._rest_bits = phase_bits - table_bits
-        self._circle = unit_circle(1 << table_bits, fmt)
+        self.circle = Circle(phase_bits, phase_bits - table_bits, unit_circle(1 << table_bits, fmt))
 
     def __call__(self, phase: Codes) -> Codes:
         """[n] phases in units of 2**-phase_bits turn, which wrap, to [iq, n]."""
         out = np.empty((2, phase.size), np.int32)
-        codes = np.ascontiguousarray(phase, np.int64)
-        _sincos(codes, self._phase_bits, self._circle, self._rest_bits, out)
+        sincos(np.ascontiguousarray(phase, np.int64), self.circle, out)
         return out

@@ -8,15 +8,11 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from bittrue.errors import ConfigError
+from bittrue.fixed.format import DOUBLE_BITS, EXACT_BITS, QUOTIENT_BITS
 
 if TYPE_CHECKING:
     from bittrue.config.schema import Config
     from bittrue.config.words import Word
-
-#: Signed bits that a kernel holds, leaving one of its 64 for the rounding constant.
-EXACT_BITS = 63
-#: Signed bits of a quotient that the model's wide divider gets exactly.
-QUOTIENT_BITS = 50
 
 # Samples and coefficients are stored in 32 bits. Each word has its least and greatest width.
 WIDTHS = {
@@ -138,6 +134,12 @@ def bounds(config: "Config", bins: int) -> list[Bound]:
             adc.width + growth(config.calibration.averaged_lines),
         ),
     ]
+
+
+def transforms_fit_doubles(config: "Config") -> bool:
+    """Whether a double holds every exact value of range compression, for the worst input."""
+    own = (bound for bound in bounds(config, config.radar.bins) if "words.fft" in bound.keys)
+    return all(bound.bits <= DOUBLE_BITS for bound in own)
 
 
 def check_words(config: "Config") -> None:

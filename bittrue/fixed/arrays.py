@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.fixed.format import OVERFLOWS, ROUNDINGS, Format, Overflow, Rounding
+from bittrue.fixed.format import EXACT_BITS, OVERFLOWS, ROUNDINGS, Format, Overflow, Rounding
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES, load, store
+from bittrue.fixed.lanes import LANES
+from bittrue.fixed.memory import load, store
 from bittrue.fixed.quantizer import Quantizer, rounded
 
 #: An array of integer codes. A complex array has a last axis of two: I, then Q.
 Codes = NDArray[Any]
-
-#: The widest signed value that the compiled kernels hold, leaving a bit for the rounding constant.
-EXACT_BITS = 63
 
 
 def storage(fmt: Format) -> np.dtype[Any]:
@@ -47,9 +45,11 @@ def _round_all(codes: Codes, q: Quantizer, out: Codes) -> None:
 
 
 def _round_wide(codes: Codes, q: Quantizer) -> Codes:
-    """`rounded` in Python integers, whose sign is not at bit 63."""
-    tie = codes < 0 if q.tie_mask < 0 else codes & q.tie_mask != 0
-    return ((codes << q.left) + q.bias + tie.astype(object) * (q.tie_bias - q.bias)) >> q.right
+    """`rounded` in Python integers."""
+    if q.to_even:
+        return (codes + (1 << (q.right - 1)) - 1 + (codes >> q.right & 1)) >> q.right
+    bias = q.bias + (codes < 0).astype(object) * (q.negative_bias - q.bias)
+    return ((codes << q.left) + bias) >> q.right
 
 
 def resize_counting(

@@ -15,6 +15,13 @@ Overflow = Literal["wrap", "saturate"]
 ROUNDINGS: tuple[Rounding, ...] = get_args(Rounding)
 OVERFLOWS: tuple[Overflow, ...] = get_args(Overflow)
 
+#: Signed bits that a compiled kernel holds, leaving one of its 64 for the rounding constant.
+EXACT_BITS = 63
+#: The same for a kernel that keeps its integers in doubles.
+DOUBLE_BITS = 53
+#: Signed bits of a quotient or a root that `bittrue.fixed.wide` gets exactly.
+QUOTIENT_BITS = 50
+
 
 @dataclass(frozen=True)
 class Format:

@@ -19,7 +19,8 @@ import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_ALWAYS = frozenset({Path(__file__), Path(__file__).with_name("lanes.py")})
+# These hold operators and intrinsics, which a kernel uses without calling a compiled function.
+_ALWAYS = frozenset(Path(__file__).with_stem(name) for name in ("jit", "lanes", "memory", "wide"))
 _sources: dict[int, frozenset[Path]] = {}
 
 

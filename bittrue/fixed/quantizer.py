@@ -2,14 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bittrue.fixed.format import Format, Rounding
 from bittrue.fixed.jit import inlined
-from bittrue.fixed.lanes import Lanes, choose, outside
-
-_SIGN = -1 << 63
+from bittrue.fixed.lanes import Lanes, by_sign, outside, rarely, shift_to_even
 
 
 class Quantizer(NamedTuple):
@@ -17,9 +12,9 @@ class Quantizer(NamedTuple):
 
     left: int  #: fraction bits appended
     right: int  #: fraction bits dropped
-    tie_mask: int  #: the input bit that breaks a tie: the new LSB, or the sign
-    bias: int  #: added before dropping them, when that bit is 0
-    tie_bias: int  #: added instead when it is 1
+    to_even: int  #: 1 if they are rounded to nearest, with ties to even
+    bias: int  #: otherwise, added before dropping them
+    negative_bias: int  #: added instead to a negative value
     low: int
     high: int
 
@@ -34,39 +29,35 @@ class Quantizer(NamedTuple):
         rule = {
             "floor": (0, 0, 0),
             "half_up": (0, half, half),
-            "half_away": (_SIGN, half, half - 1),
-            "half_even": (1 << drop, half - 1, half),
+            "half_away": (0, half, half - 1),
+            "half_even": (1, 0, 0),
         }[rounding]
         return cls(0, drop, *rule, *limits)
 
 
 @inlined
-def unpacked(row: NDArray[np.int64]) -> Quantizer:
-    """The quantizer that was stored as a row of an array."""
-    return Quantizer(row[0], row[1], row[2], row[3], row[4], row[5], row[6])
-
-
-@inlined
 def rounded(value: Lanes, q: Quantizer) -> Lanes:
     """Move the binary point, with no limit on the result."""
-    if q.left:
-        return value << q.left
-    return (value + choose(value & q.tie_mask, q.tie_bias, q.bias)) >> q.right
+    if rarely(not q.to_even):
+        if not q.right:
+            return value << q.left
+        return (value + by_sign(value, q.negative_bias, q.bias)) >> q.right
+    return shift_to_even(value, q.right)
 
 
 @inlined
-def saturate(wide: Lanes, q: Quantizer, clipped: Lanes) -> tuple[Lanes, Lanes]:
+def saturate(wide: Lanes, q: Quantizer, clipped: int) -> tuple[Lanes, int]:
     """Limit to the target's range. Returns the code, and the running count of clipped values."""
     code = min(max(wide, q.low), q.high)
     return code, clipped + (code != wide)
 
 
 @inlined
-def quantize_pair(a: Lanes, b: Lanes, q: Quantizer, clipped: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Round and saturate two values, usually the components of a complex one."""
+def quantize_pair(a: Lanes, b: Lanes, q: Quantizer, clipped: int) -> tuple[Lanes, Lanes, int]:
+    """Round and saturate two signed values, usually the components of a complex one."""
     a, b = rounded(a, q), rounded(b, q)
     # Saturation is rare, and one test for both is quicker than limiting them.
-    if outside((a - q.low) | (b - q.low), q.high - q.low):
+    if rarely(outside(a, b, q.high)):
         a, clipped = saturate(a, q, clipped)
         b, clipped = saturate(b, q, clipped)
     return a, b, clipped

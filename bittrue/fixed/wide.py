@@ -1,15 +1,29 @@
-"""Exact division and square root whose operands outgrow 64 bits but whose results do not.
+"""Exact product, division and square root whose operands outgrow 64 bits but whose results do not.
 
-Each starts from a floating-point guess and corrects it with the exact remainder. The remainder is
-small, so computing it modulo 2**64 loses nothing.
+The last two start from a floating-point guess and correct it with the exact remainder. That is
+small, so computing it modulo 2**64 loses nothing. Results of up to `QUOTIENT_BITS` leave the guess
+within one of the answer.
 """
 
 import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from bittrue.fixed.jit import inlined
 
-#: Results up to this many bits leave the guess within one of the answer.
-MAX_RESULT_BITS = 50
+
+@intrinsic
+def multiply_shift(_: Any, a: Any, b: Any, shift: Any) -> Any:
+    """`(a * b) >> shift`, through a 128-bit product."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        x, y, count = (builder.sext(value, ir.IntType(128)) for value in values)
+        return builder.trunc(builder.ashr(builder.mul(x, y), count), ir.IntType(64))
+
+    return types.int64(types.int64, types.int64, types.int64), generate
 
 
 @inlined

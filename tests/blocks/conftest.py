@@ -38,6 +38,10 @@ WIDEST = (
 VARIANTS = {
     "flight words": {},
     "widest": WIDEST,
+    "widest in doubles": widths(fft=26, twiddle=24, reference=26),
+    "just too wide for doubles": widths(fft=26, twiddle=25, compressed=12)
+    | ranges(fft=2, compressed=2)
+    | {"words.rounding": "half_away"},
     "narrow floor": NARROW | {"words.rounding": "floor"},
     "narrow half_up": NARROW | {"words.rounding": "half_up", "radar.transmit_antenna": "minus_y"},
     "narrow half_away": NARROW | {"words.rounding": "half_away", "range_compression.fft_size": 256},

@@ -11,12 +11,14 @@ import pytest
 from bittrue.blocks.beamformer import Beamformer, beam_codes
 from bittrue.blocks.cal_averager import CalAverager
 from bittrue.blocks.doppler_image import DopplerImage
+from bittrue.blocks.fft import Fft
 from bittrue.blocks.interferometer import Interferometer
 from bittrue.blocks.multilook import Multilook
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
 from bittrue.blocks.sinc_interpolator import SincInterpolator, tap_codes
 from bittrue.blocks.sincos import SinCos
+from bittrue.config import load_config
 from bittrue.golden.stages import parzen
 from tests.exact import Rounder, conjugate, ints, multiply
 from tests.signals import extreme_codes
@@ -98,6 +100,25 @@ def test_range_compressor(config, rng, fit, saturation):
         time = inverse(filtered, section.inverse_schedule, np.zeros(size), config, fit)
         frac = w.fft.frac - halvings + int(np.log2(size))
         assert same(actual[index], fit(time[: config.radar.bins], frac, w.compressed))
+
+
+@pytest.mark.parametrize(
+    ("widths", "doubles"),
+    [
+        ({"fft": 26, "twiddle": 24, "reference": 26}, True),
+        ({"fft": 26, "twiddle": 25}, False),
+        ({"fft": 26, "reference": 27}, False),
+    ],
+)
+def test_doubles_are_used_only_while_they_are_exact(widths, doubles):
+    """Their errors would show only beside a tie, which no stimulus is likely to find."""
+    config = load_config("small").replace({f"words.{k}.width": v for k, v in widths.items()})
+    w = config.words
+    # Four samples add up, and then two products.
+    sample = -w.fft.format.min_code
+    most = 2 * sample * max(-4 * w.twiddle.format.min_code, -w.reference.format.min_code)
+    assert (most < 2**52) == doubles  # the 53rd bit is for the rounding constant
+    assert (Fft(config).passes.twiddles.dtype == np.float64) == doubles
 
 
 def test_sinc_interpolator(config, rng, fit, saturation):

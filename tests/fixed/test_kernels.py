@@ -6,17 +6,19 @@ import sys
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from bittrue.fixed.format import DOUBLE_BITS, EXACT_BITS, QUOTIENT_BITS, ROUNDINGS, Format
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import load, multiply_shift, store
-from bittrue.fixed.quantizer import multiply
-from bittrue.fixed.wide import MAX_RESULT_BITS, divide_floor, divide_nearest, sqrt_floor
+from bittrue.fixed.memory import load, load_row, store, store_row
+from bittrue.fixed.quantizer import Quantizer, multiply, quantize_pair
+from bittrue.fixed.wide import divide_floor, divide_nearest, multiply_shift, sqrt_floor
 from tests.exact import round_fraction
 
 seeded = settings(max_examples=300, derandomize=True, deadline=None, database=None)
-results = st.integers(0, 2**MAX_RESULT_BITS - 2)
+results = st.integers(0, 2**QUOTIENT_BITS - 2)
 nudges = st.integers(-1, 1)
 
 
@@ -41,11 +43,48 @@ def copy_lanes(source, start, target):
     store(target, (0, 1), load(source, (1, start)) + 100)
 
 
+@kernel
+def call_quantize(rows, q):
+    clipped = 0
+    for n in range(len(rows)):
+        a, b, clipped = quantize_pair(load_row(rows, (n, 0)), load_row(rows, (n, 1)), q, clipped)
+        store_row(rows, (n, 0), a)
+        store_row(rows, (n, 1), b)
+    return clipped
+
+
+@pytest.mark.parametrize("rounding", ROUNDINGS)
+@pytest.mark.parametrize(("kind", "bits"), [(np.int64, EXACT_BITS), (np.float64, DOUBLE_BITS)])
+def test_each_kind_of_lanes_rounds_exactly_up_to_its_limit(kind, bits, rounding):
+    """Beside the ties and the limits, where the last bit of the widest value decides."""
+    for drop in -3, 0, 1, 2, 17, bits - 4, bits - 1:
+        target, top = Format(min(max(bits - drop - 1, 2), 48), 0), 2 ** (bits - 1 + min(drop, 0))
+        unit = Fraction(2) ** drop
+        codes = 0, 1, 2, target.max_code - 1, target.max_code, target.max_code + 1, top / unit - 1
+        near = [
+            sign * (int((code + Fraction(half, 2)) * unit) + nudge)
+            for code in codes
+            for half in (0, 1)
+            for nudge in (-1, 0, 1)
+            for sign in (1, -1)
+        ]
+        values = [value for value in (*near, -top, top - 1) if -top <= value < top]
+        # Each is alone in its row, so that no other lane sends it through the limiter.
+        rows = np.zeros((len(values), 16), kind)
+        place = np.arange(len(values)), np.arange(len(values)) % 16
+        rows[place] = values
+        clipped = call_quantize(rows.reshape(-1, 2, 8), Quantizer.of(drop, target, rounding))
+        wide = [round_fraction(value / unit, rounding) for value in values]
+        expected = [min(max(code, target.min_code), target.max_code) for code in wide]
+        assert rows[place].tolist() == expected
+        assert clipped == sum(a != b for a, b in zip(wide, expected, strict=True))
+
+
 @seeded
 @given(results, st.integers(1, 2**48), st.integers(-8, 48), nudges, st.sampled_from([1, -1]))
 def test_division_is_exact_beside_whole_quotients(quotient, denominator, shift, nudge, sign):
     numerator = max((quotient * denominator >> max(shift, 0)) + nudge, 0)
-    assume(numerator < 2**62 and (numerator << max(shift, 0)) // denominator < 2**MAX_RESULT_BITS)
+    assume(numerator < 2**62 and (numerator << max(shift, 0)) // denominator < 2**QUOTIENT_BITS)
     floor, nearest = call_divide(sign * numerator, shift, denominator)
     assert floor == (numerator << max(shift, 0)) // denominator
     exact = sign * numerator * Fraction(2) ** (shift - 1) / denominator
@@ -71,10 +110,14 @@ def test_a_complex_product_has_its_guard_bit():
     assert call_multiply(minus_one, minus_one, 0)[1] == (0, 2 * 2**34)  # (−1 − j)² = 2j
 
 
-def test_lanes_stay_inside_their_row():
-    source, target = np.arange(1, 16, dtype=np.int32).reshape(3, 5), np.zeros((2, 8), np.int64)
-    copy_lanes(source, -1, target)
-    assert target.tolist() == [[0, 100, 106, 107, 108, 109, 110, 100], [0] * 8]
+@pytest.mark.parametrize("length", [5, 8, 9, 10])
+@pytest.mark.parametrize("start", [-9, -1, 0, 1, 2, 3])
+def test_lanes_stay_inside_their_row(start, length):
+    source = np.arange(1, 3 * length + 1, dtype=np.int32).reshape(3, length)
+    target = np.zeros((2, length), np.int64)
+    copy_lanes(source, start, target)
+    lanes = [100 + (source[1, n] if 0 <= n < length else 0) for n in range(start, start + 8)]
+    assert target.tolist() == [[0, *lanes, 0][:length], [0] * length]
 
 
 def test_a_cached_kernel_is_rebuilt_when_a_kernel_that_it_calls_changes(tmp_path, monkeypatch):

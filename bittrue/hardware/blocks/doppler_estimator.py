@@ -11,10 +11,10 @@ from bittrue.blocks.doppler_estimator import DopplerEstimator, DopplerSettings
 from bittrue.blocks.obp import prediction_codes
 from bittrue.capture import Chunk
 from bittrue.config import Config
-from bittrue.config.bounds import EXACT_BITS, growth
+from bittrue.config.bounds import growth
 from bittrue.config.schema import PULSES, SWATHS
 from bittrue.fixed.arrays import Codes
-from bittrue.fixed.format import Format
+from bittrue.fixed.format import EXACT_BITS, Format
 from bittrue.hardware import stimulus
 from bittrue.hardware.block import Block, Rom
 from bittrue.hardware.blocks._channels import (
