@@ -14,7 +14,7 @@ from ._obp_registers import register_port
 
 #: Every product comes in the first two blocks, and the words are so narrow that every block clips.
 TINY: dict[str, Any] = {
-    "radar.samples": 42,
+    "radar.samples": 43,  # with 42 or 44, no stall of the output reaches a swath's last look
     "doppler.windows_m": [[1000.0, 2000.0], [2200.0, 3300.0]],
     "doppler.buffer_samples": 16,
     "doppler.ocean.lines": 18,
@@ -54,6 +54,7 @@ def trials(config: Config) -> list[Trial]:
         Trial("zeros", line_clocks=pace, script=scripts.overflow, label="overflow"),
         Trial("noise", idle=0.2, stall=0.2, resets=(0.55,), script=scripts.reset),
         Trial("corners", idle=0.2, stall=0.3, must_saturate=True, script=scripts.plain),
+        Trial("noise", stall=0.9, script=scripts.plain, label="slow"),
         Trial("upload", script=partial(register_port, config=config), label="registers"),
         Trial("brief", script=summed_counts, label="counts"),
     ]
