@@ -1,6 +1,8 @@
 """`bittrue process`, from a capture file to a product file."""
 
 import json
+import subprocess
+import sys
 
 import h5py
 import netCDF4
@@ -162,9 +164,10 @@ def test_a_damaged_capture_is_named(folder, damage):
     assert "the file is truncated, corrupt, or not netCDF-4" in result.stderr
 
 
-def test_a_lost_piece_of_a_file_is_named(folder):
+@pytest.mark.parametrize("lost", ["power_miti", "doppler_estimate"])
+def test_a_lost_piece_of_a_file_is_named(folder, lost):
     process(folder)
-    for file, name in ("capture.nc", "echo"), ("product.nc", "left/power_miti"):
+    for file, name in ("capture.nc", "echo"), ("product.nc", f"left/{lost}"):
         with h5py.File(folder / file) as opened:
             address = opened[name].id.get_chunk_info(0).byte_offset.to_bytes(8, "little")
         data = (folder / file).read_bytes()
@@ -172,7 +175,30 @@ def test_a_lost_piece_of_a_file_is_named(folder):
         (folder / file).write_bytes(data.replace(address, b"\xff" * 8))
     assert "echo: line 0 is missing" in process(folder, output="again.nc").stderr
     with Product(folder / "product.nc") as product, pytest.raises(InputError, match="missing"):
-        product.values("power_miti")
+        product.values(lost)
+
+
+def test_a_piece_that_is_looked_for_among_zeros_is_named(folder):
+    """Zeros have a checksum of zero."""
+    path = folder / "capture.nc"
+    with h5py.File(path) as opened:
+        piece = opened["topography"].id.get_chunk_info(0)
+    data = path.read_bytes()
+    address, zeros = piece.byte_offset, data.index(bytes(piece.size))
+    path.write_bytes(data.replace(address.to_bytes(8, "little"), zeros.to_bytes(8, "little")))
+    assert "topography cannot be read" in process(folder).stderr
+
+
+def test_damage_that_would_hang_the_library_is_named(folder):
+    path = folder / "capture.nc"
+    data = bytearray(path.read_bytes())
+    heap = data.index(b"GCOL")
+    data[heap + 25] ^= 8  # its first object is now 2048 bytes longer
+    path.write_bytes(data)
+    command = [sys.executable, "-m", "bittrue", "process", path, "-o", folder / "product.nc"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert done.returncode == 2
+    assert f"capture.nc: is corrupt: the HDF5 heap at byte {heap} is damaged" in done.stderr
 
 
 def test_a_damaged_product_is_named(folder):

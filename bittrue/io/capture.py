@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from bittrue.capture import PER_LINE, Chunk, check_geometry, check_shapes
 from bittrue.config.schema import PULSES, Config
 from bittrue.errors import InputError
-from bittrue.io.netcdf import create_dataset, open_dataset, reading
+from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 
 FORMAT_VERSION = 1
 
@@ -160,7 +160,7 @@ class CaptureWriter:
         # the fill value, which no check accepts. One block is one piece.
         piece = min(first, PULSES if name in PER_LINE else 1024)
         variable = self._dataset.createVariable(
-            name, dtype, dimensions, fletcher32=True, chunksizes=(piece, *value.shape[1:])
+            name, dtype, dimensions, **checked_pieces(dtype, piece, *value.shape[1:])
         )
         variable.setncatts({"units": units, "long_name": meaning})
 

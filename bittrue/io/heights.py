@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from bittrue.config.schema import SWATHS
 from bittrue.errors import InputError
-from bittrue.io.netcdf import create_dataset, open_dataset, reading
+from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 
 FORMAT_VERSION = 1
 
@@ -63,12 +63,12 @@ def write_heights(
             axis.setncatts({"units": "m", "long_name": "nominal ground range from nadir"})
             axis[:] = pixels
             for name, description in _VARIABLES.items():
+                dtype = "u1" if name == _FLAG else "f8"
                 variable = group.createVariable(
                     name,
-                    "u1" if name == _FLAG else "f8",
+                    dtype,
                     ("row", "pixel"),
-                    fletcher32=True,
-                    chunksizes=(min(rows, 32), len(pixels)),
+                    **checked_pieces(dtype, min(rows, 32), len(pixels)),
                     chunk_cache=1 << 20,
                     fill_value=False if name == _FLAG else np.nan,
                 )

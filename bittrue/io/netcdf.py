@@ -1,9 +1,11 @@
 """Opening and creating netCDF-4 files, with the library's failures turned into clear messages."""
 
+import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -11,10 +13,23 @@ import numpy as np
 from bittrue import __version__
 from bittrue.errors import BittrueError, InputError
 from bittrue.io.atomic import atomic_file
+from bittrue.io.hdf5_heap import check_heaps
 from bittrue.io.text import check_file
 
 # The library raises these for damage that it meets, and for a full disk.
 _LIBRARY_ERRORS = (OSError, RuntimeError)
+_SMALL_PIECE_BYTES = 8192
+
+
+def checked_pieces(dtype: str, *shape: int) -> dict[str, Any]:
+    """The options of `createVariable` that store it in pieces of `shape`, each with a checksum.
+
+    Zeros pass that checksum, and a damaged address can put a small piece among the zeros of HDF5's
+    own tables. So a small piece is also compressed, since zeros cannot be inflated.
+    """
+    size = np.dtype(dtype).itemsize * math.prod(shape)
+    compression = "zlib" if size <= _SMALL_PIECE_BYTES else None
+    return {"chunksizes": shape, "fletcher32": True, "compression": compression, "shuffle": False}
 
 
 @contextmanager
@@ -36,6 +51,7 @@ def open_dataset(path: Path, kind: str, version: int) -> netCDF4.Dataset:
     """Open a file for raw reading. One that states its kind and version must match ours."""
     check_file(path)
     with reading(path, f"the {kind}"):
+        check_heaps(path)
         # An absolute path cannot be taken for a URL.
         dataset = netCDF4.Dataset(path.resolve())
         try:

@@ -20,7 +20,7 @@ from bittrue.config import Config
 from bittrue.config.load import parse_config
 from bittrue.config.schema import BEAMS, SWATHS
 from bittrue.errors import InputError
-from bittrue.io.netcdf import create_dataset, open_dataset, reading
+from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 
 FORMAT_VERSION = 1
 
@@ -123,8 +123,7 @@ class ProductWriter:
             name,
             dtype,
             spec.dimensions,
-            fletcher32=True,
-            chunksizes=(rows, *shape),
+            **checked_pieces(dtype, rows, *shape),
             chunk_cache=4 * _CHUNK_BYTES,
             fill_value=netCDF4.default_fillvals[dtype] if name == "doppler_estimate" else None,
         )
@@ -226,7 +225,9 @@ class Product:
         with reading(self.path, name):
             swaths = [np.asarray(self._dataset[swath][name][rows]) for swath in SWATHS]
             fill = netCDF4.default_fillvals.get(swaths[0].dtype.str[1:])
-            if name != "doppler_estimate" and any((codes == fill).any() for codes in swaths):
+            left, right = (codes == fill for codes in swaths)
+            # An interval with no estimate has none in either swath.
+            if np.any(left != right if name == "doppler_estimate" else left | right):
                 raise InputError(f"{name}: has missing values; the file is corrupt")
         return np.stack(swaths, axis=1) if VARIABLES[name].per_swath else swaths[0]
 
