@@ -4,8 +4,9 @@ A slice is a DSP48E1, which multiplies signed 25 by 18 bits. ROMs count as RAM. 
 short FIFOs are left out, and memories are not rounded up to whole blocks.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import combinations_with_replacement, product
 
 from bittrue.analysis.quantizers import TABLE, bits_of
 from bittrue.config import Config
@@ -43,14 +44,36 @@ def slices(a: int, b: int) -> int:
     return min(_pieces(x - 1, 24) * _pieces(y - 1, 17) for x, y in ((a, b), (b, a)))
 
 
+def _cut(bits: int, each: int, last: int) -> list[int]:
+    """The widths of an operand's pieces. The top one has up to `last` bits."""
+    whole = max(-(-(bits - last) // each), 0)
+    return [each] * whole + [bits - whole * each]
+
+
+def _tiles(pairs: Iterable[tuple[int, ...]]) -> int:
+    """Synthesis makes a product of LUTs if an operand has one bit, or the result under nine."""
+    return sum(min(pair) > 1 and sum(pair) >= 9 for pair in pairs)
+
+
 def _split(a: int, b: int) -> int:
     """For `bt_multiply` with signed operands, which it cuts into pieces of 18 by 18."""
-    return _pieces(a - 1, 17) * _pieces(b - 1, 17)
+    return _tiles(product(_cut(a, 17, 18), _cut(b, 17, 18)))
+
+
+def _square(a: int) -> int:
+    """The same for a value times itself. Synthesis makes each cross term once."""
+    return _tiles(combinations_with_replacement(_cut(a, 17, 18), 2))
+
+
+def _unsigned(a: int, b: int) -> int:
+    """For `bt_multiply` with unsigned operands. A piece of 18 by 18 then takes two slices."""
+    pairs = product(_cut(a, 18, 18), _cut(b, 18, 18))
+    return sum(_tiles([(x, y)]) * slices(x + 1, y + 1) for x, y in pairs)
 
 
 def _limbs(a: int, b: int) -> int:
     """For `bt_multiply_shift`, or any product with an unsigned second operand."""
-    return _pieces(a, 18) * _pieces(b, 17)
+    return _tiles(product(_cut(a, 18, 18), _cut(b, 17, 17)))
 
 
 def _transform(config: Config, bits: Mapping[str, int], inverse: bool) -> Cost:
@@ -96,6 +119,7 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
     size, bins, adc = config.range_compression.fft_size, config.radar.bins, config.radar.adc_bits
     grid, edges, calibration = config.multilook, config.mitigation.image_edges, config.calibration
     compressed, ramp, look = bits["compressed"], bits["ramp"], bits["interferogram"]
+    beam = bits["beam"]
     open_rows = grid.window_blocks // grid.posting_blocks
     position, weight = _split(bits["ground_range"] + 1, 26), bits["range_weight"]
     doppler_frac = bits["doppler"] - config.words.doppler.integer
@@ -124,11 +148,12 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
             bins * (2 * PULSES * 4 * bits["coregistered"] + bits["doppler_range"]),
         ),
         "interferometer": _sincos(bits, "flatten_phase", "flatten")
-        + Cost(8 * _split(bits["beam"], bits["beam"]) + 4 * _split(look, bits["flatten"])),
+        + Cost(4 * (_split(beam, beam) + _square(beam) + _split(look, bits["flatten"]))),
         # Four fields, in four open pixels and in each open row; three Parzen products.
         "multilook": Cost(
             position
-            + 3 * _pieces(weight + 3, 18) ** 2
+            + _unsigned(weight + 5, weight + 3)
+            + 2 * _unsigned(weight + 3, weight + 3)
             + 16 * _limbs(look, weight)
             + open_rows * _split(bits["product"], bits["azimuth_weight"]),
             open_rows * 2 * BEAMS * grid.pixels * 4 * bits["product"],
@@ -140,7 +165,7 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
             4 * _split(compressed, compressed), 2 * (edges[-1] - edges[0]) * 2 * compressed
         ),
         "power_moments": Cost(
-            position + _split(look, look),
+            position + _square(look),
             2 * grid.pixels * 3 * (look + growth(bins * grid.posting_blocks)),
         ),
     }

@@ -56,6 +56,8 @@ def clock_mhz(design: Design, runner: Runner, route: bool = False) -> float | No
     command = [
         *("nextpnr-ecp5", "--85k", "--package", "CABGA756", "--speed", "8"),
         *("--out-of-context", "--seed", "1", "--freq", str(AIM_MHZ), "--timing-allow-fail"),
+        # The default placer leaves the odd multiplier far from its logic, which then sets the rate.
+        *("--placer", "static"),
         *("--json", "netlist.json", "--sdf", "delays.sdf"),
         *(() if route else ("--no-route",)),
     ]

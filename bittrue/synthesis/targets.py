@@ -24,10 +24,9 @@ NARROW_WORDS = {"words.fft": {"width": 18, "integer": 2}}
 #: dblclockfft takes 38 slices, 37.5 RAMB36 and 3410 LUTs, and reaches 53 dB.
 NARROW_MOST_DSP, NARROW_RAM_TO_BEAT, NARROW_LUTS_TO_BEAT, NARROW_LEAST_DB = 24, 37.5, 3410, 70
 
-# A share of the count, or so many if that is more. The cost model gives a slice to every piece of a
-# wide product, where Yosys makes the thinnest of LUTs. Nor does it round memories up to whole
-# blocks, or know which of them go into LUTs.
-_DSP_TOLERANCE, _RAM_TOLERANCE = (0.10, 6), (0.15, 3)
+# A share of the count, or so many if that is more. The cost model does not round memories up to
+# whole blocks, or know which of them go into LUTs.
+_DSP_TOLERANCE, _RAM_TOLERANCE = (0.01, 1), (0.15, 3)
 
 
 def real_time_mhz(config: Config) -> float:
