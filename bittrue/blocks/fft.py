@@ -4,28 +4,21 @@ A pass is two exact butterfly stages, one multiplication by a twiddle factor, an
 round-and-saturate that also halves the data as the schedule says. When log2 of the size is odd, one
 pass has a single butterfly stage. The forward transform decimates in frequency and leaves its bins
 in bit-reversed order; the inverse is its mirror image and takes them in that order.
-
-The kernels transform `LANES` lines at once, one in each lane of `work[sample, iq, lane]`.
-Saturation is rare, so a pass only rounds, and notes its peak. If that is too large, `limit` goes
-over the pass's output.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.adc import packed, unpacked
-from bittrue.blocks.buffers import empty
 from bittrue.blocks.common import Saturation, interleaved, into, require_shape
 from bittrue.blocks.sincos import unit_circle
+from bittrue.blocks.work import drain, element, fill, grouped, limit, new_room, no_peak, read, write
 from bittrue.config import Config
-from bittrue.config.bounds import transforms_fit_doubles
 from bittrue.fixed import Format
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES, Lanes, magnitude, outside, splat
-from bittrue.fixed.memory import load_row, store_row, transpose
-from bittrue.fixed.quantizer import Quantizer, multiply, rounded, saturate
+from bittrue.fixed.lanes import LANES, Lanes
+from bittrue.fixed.quantizer import Quantizer, multiply
 
 
 class Passes(NamedTuple):
@@ -54,7 +47,7 @@ class Passes(NamedTuple):
             plan.append((span, start, end, 2 * np.count_nonzero(exponents.cumsum() == 0)))
             frac = words.fft.frac + shift
             quantizers.append((into(words.fft, frac + words.twiddle.frac), into(words.fft, frac)))
-        table = np.concatenate(twiddles, dtype=_element(config))
+        table = np.concatenate(twiddles, dtype=element(config))
         return cls(inverse, np.array(plan), table, np.array(quantizers))
 
 
@@ -64,43 +57,6 @@ class _Pass(NamedTuple):
     ones: int  #: up to this element, each twiddle is one
     twiddled: Quantizer
     untwiddled: Quantizer  #: gives the same codes as a twiddle of one, without multiplying
-
-
-def _element(config: Config) -> type[np.float64 | np.int64]:
-    """What holds the codes between passes, and so which kind of lanes computes them."""
-    return np.float64 if transforms_fit_doubles(config) else np.int64
-
-
-@inlined
-def read(work: Codes, n: int) -> tuple[Lanes, Lanes]:
-    """Sample `n` of every lane."""
-    return load_row(work, (n, 0)), load_row(work, (n, 1))
-
-
-@inlined
-def no_peak(work: Codes) -> Lanes:
-    """Zeros, in the kind of lanes that `work` holds."""
-    return splat(work.dtype.type(0))
-
-
-@inlined
-def write(work: Codes, n: int, re: Lanes, im: Lanes, q: Quantizer, peak: Lanes) -> Lanes:
-    """Round into sample `n`, and return the largest magnitude so far. `limit` must follow."""
-    re, im = rounded(re, q), rounded(im, q)
-    store_row(work, (n, 0), re)
-    store_row(work, (n, 1), im)
-    return max(peak, max(magnitude(re), magnitude(im)))
-
-
-@inlined
-def limit(work: Codes, start: int, end: int, q: Quantizer, peak: Lanes) -> int:
-    """Saturate the samples that were just written, and return how many values that changed."""
-    clipped = 0
-    if outside(peak, peak, q.high):
-        for n, part in np.ndindex(end - start, 2):
-            code, clipped = saturate(load_row(work, (start + n, part)), q, clipped)
-            store_row(work, (start + n, part), code)
-    return clipped
 
 
 @inlined
@@ -168,48 +124,6 @@ def run_passes(work: Codes, start: int, end: int, passes: Passes, first: int, st
     return clipped
 
 
-@kernel
-def fill(pairs: Codes, q: Quantizer, tile: Codes, work: Codes) -> int:
-    """From one group of lines, padded with zeros. Returns how many values were clipped."""
-    samples = pairs.shape[1]
-    peak = splat(0)
-    for first in range(0, len(work), LANES):
-        if first + LANES <= samples:
-            transpose(pairs, first, samples, tile, 0, 2 * LANES)
-        else:
-            for n, lane in np.ndindex(LANES, LANES):
-                tile[n, 0, lane] = pairs[lane, first + n] if first + n < samples else 0
-        for n in range(LANES):
-            re, im = unpacked(load_row(tile, (n, 0)))
-            peak = write(work, first + n, re, im, q, peak)
-    return limit(work, 0, len(work), q, peak)
-
-
-@kernel
-def drain(work: Codes, order: Codes, tile: Codes, out: Codes) -> None:
-    """Copy the samples at `order` to `out[lane, iq, sample]`."""
-    count = len(order)
-    for first in range(0, count, LANES):
-        samples = min(count - first, LANES)
-        for n in range(samples):
-            re, im = read(work, order[first + n])
-            store_row(tile, (n, 0), re)
-            store_row(tile, (n, 1), im)
-        for part in range(2):
-            if samples == LANES:
-                transpose(tile, part * LANES, 2 * LANES, out, part * count + first, 2 * count)
-            else:
-                for n, lane in np.ndindex(samples, LANES):
-                    out[lane, part, first + n] = tile[n, part, lane]
-
-
-def grouped(lines: Codes) -> Codes:
-    """ADC codes [line, sample, iq] as packed [group, lane, sample]. Spare lanes are zero."""
-    if spare := -len(lines) % LANES:
-        lines = np.pad(lines, ((0, spare), (0, 0), (0, 0)))
-    return packed(lines).reshape(len(lines) // LANES, LANES, lines.shape[1])
-
-
 def bit_reversed(size: int) -> Codes:
     """The bin at each position of the forward transform's output. It is its own inverse."""
     return np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
@@ -232,17 +146,12 @@ class Fft:
         self.output_format = Format(word.width, word.frac - sum(section.forward_schedule))
         self.input = into(word, config.adc.frac)
 
-    def new_room(self) -> tuple[Codes, Codes]:
-        """A tile to transpose through, and the `work` array."""
-        work = empty((self.size, 2, LANES), self.passes.twiddles.dtype.type)
-        return np.empty((LANES, 2, LANES), np.int32), work
-
     def __call__(self, lines: Codes, saturation: Saturation) -> Codes:
         """[line, sample, iq], of at most the FFT size, to [line, bin, iq]."""
         require_shape("lines", lines, None, min(lines.shape[1], self.size), 2)
         groups = grouped(lines)
         out = np.empty((len(groups), LANES, 2, self.size), np.int32)
-        tile, work = self.new_room()
+        tile, work = new_room(self.size, self.passes.twiddles.dtype.type)
         for pairs, spectra in zip(groups, out, strict=True):
             clipped = fill(pairs, self.input, tile, work)
             clipped += run_passes(work, 0, self.size, self.passes, 0, len(self.passes.plan))

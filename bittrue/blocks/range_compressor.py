@@ -6,18 +6,8 @@ import numpy as np
 
 from bittrue.blocks.buffers import empty
 from bittrue.blocks.common import Saturation, count, interleaved, into, quantized, require_shape
-from bittrue.blocks.fft import (
-    Fft,
-    Passes,
-    drain,
-    fill,
-    grouped,
-    limit,
-    no_peak,
-    read,
-    run_passes,
-    write,
-)
+from bittrue.blocks.fft import Fft, Passes, run_passes
+from bittrue.blocks.work import drain, fill, grouped, limit, new_room, no_peak, read, write
 from bittrue.config import Config, tables
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.jit import inlined, kernel
@@ -118,6 +108,6 @@ class RangeCompressor:
         require_shape("lines", lines, None, self._radar.samples, 2)
         groups, bins = grouped(lines), self._radar.bins
         out = empty((len(groups), LANES, 2, bins), np.int32)
-        room = self.forward.new_room()
+        room = new_room(self.forward.size, self._steps.inverse.twiddles.dtype.type)
         count(saturation, _STAGES, _compress(groups, self._steps, self._reference, *room, out))
         return interleaved(out.reshape(-1, 2, bins)[: len(lines)])

@@ -11,6 +11,9 @@ PART = "LFE5U-85F-8"
 AIM_MHZ = 100
 _MULTIPLIERS, _BLOCK_RAMS, _LUTS = 156, 208, 83640
 _WRAPPER = "registered"
+# Each placer now and then leaves a multiplier far from its logic, and that one path sets the rate.
+# So a block that misses the aim is placed again, by the default one.
+_PLACERS = ("--placer", "static"), ()
 
 
 def may_fit(counts: Resources) -> bool:
@@ -53,17 +56,26 @@ def clock_mhz(design: Design, runner: Runner, route: bool = False) -> float | No
     if cells["MULT18X18D"] > _MULTIPLIERS or cells["DP16KD"] + cells["PDPW16KD"] > _BLOCK_RAMS:
         return None
 
+    netlist, best = (folder / "netlist.json").read_bytes(), 0.0
+    for placer in _PLACERS:
+        best = max(best, _placed_mhz(design.name, netlist, placer, runner, route))
+        if best >= AIM_MHZ:
+            break
+    return best
+
+
+def _placed_mhz(
+    name: str, netlist: bytes, placer: tuple[str, ...], runner: Runner, route: bool
+) -> float:
     command = [
         *("nextpnr-ecp5", "--85k", "--package", "CABGA756", "--speed", "8"),
         *("--out-of-context", "--seed", "1", "--freq", str(AIM_MHZ), "--timing-allow-fail"),
-        # The default placer leaves the odd multiplier far from its logic, which then sets the rate.
-        *("--placer", "static"),
+        *placer,
         *("--json", "netlist.json", "--sdf", "delays.sdf"),
         *(() if route else ("--no-route",)),
     ]
-    netlist = {"netlist.json": (folder / "netlist.json").read_bytes()}
-    folder = runner.run(f"{design.name}-nextpnr", netlist, command, "delays.sdf")
+    folder = runner.run(f"{name}-nextpnr", {"netlist.json": netlist}, command, "delays.sdf")
     rates = dict(re.findall(r"Max frequency for clock +'(.*)': ([\d.]+) MHz", read_log(folder)))
     if list(rates) != ["clk"]:
-        raise ToolError(f"{design.name}: nextpnr did not time just the one clock; see {folder}")
+        raise ToolError(f"{name}: nextpnr did not time just the one clock; see {folder}")
     return float(rates["clk"])
