@@ -20,6 +20,7 @@ from .streams import LONGEST_PAUSE, Monitor, Sink, Source, known
 from .trials import HEARTBEAT, Outcome, Trial
 
 PERIOD_NS = 10
+_FULL_CLOCKS = 400  # with no beat anywhere
 _CLOCKS_PER_HEARTBEAT = 512
 _WRITES_AHEAD = 2
 
@@ -215,6 +216,15 @@ class Driver:
             if until is not None and until():
                 return False
         return True
+
+    async def hold_output(self) -> None:
+        """Take nothing from the last output until all behind it is full. It must not be stalled."""
+        sink = self.monitors.pop()
+        sink.ready.value = still = 0
+        while still < _FULL_CLOCKS:
+            still = 0 if any(await self.tick()) else still + 1
+        sink.ready.value = 1
+        self.monitors.append(sink)
 
     def _in_mid_line(self) -> bool:
         return any(s.sample for s in self.sources) or any(m.board.sample for m in self.monitors)

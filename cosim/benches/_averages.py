@@ -109,8 +109,8 @@ ONLY: Mapping[str, Sequence[str]] = {
 }
 
 
-def average_trials(block: Block, saturates: bool, timed: Sequence[Trial]) -> list[Trial]:
-    """The `timed` trials, then the other cases under traffic.
+def average_trials(block: Block, saturates: bool, own: Sequence[Trial]) -> list[Trial]:
+    """The block's `own` trials, then the other cases under traffic.
 
     `saturates` says whether full-scale corners can clip with these words.
     """
@@ -119,5 +119,5 @@ def average_trials(block: Block, saturates: bool, timed: Sequence[Trial]) -> lis
         "noise": {"resets": (0.15, 0.93)},
         "fading": {"idle": 0.0, "stall": 0.9},
     }
-    others = standard_trials(case for case in block.cases if all(case != t.case for t in timed))
-    return [*timed, *(replace(trial, **changes.get(trial.case, {})) for trial in others)]
+    others = standard_trials(case for case in block.cases if all(case != t.case for t in own))
+    return [*own, *(replace(trial, **changes.get(trial.case, {})) for trial in others)]

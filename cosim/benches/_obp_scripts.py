@@ -17,7 +17,6 @@ from ..driver import Driver
 from ..scoreboard import Fault
 from ..streams import known
 
-_FULL_CLOCKS = 400  # with no beat anywhere
 _MOST_BLOCKS = 12  # more than the core can hold
 
 
@@ -115,12 +114,7 @@ async def held(driver: Driver) -> None:
     """The output is held until everything behind it is full. Sources that wait lose nothing."""
     first, *rest = driver.recording.phases
     await driver.set_up(first)
-    sink = driver.monitors.pop()
-    driver.dut.m_axis_tready.value = still = 0
-    while still < _FULL_CLOCKS:
-        still = 0 if any(await driver.tick()) else still + 1
-    driver.dut.m_axis_tready.value = 1
-    driver.monitors.append(sink)
+    await driver.hold_output()
     await _finish_phase(driver, first)
     await _play(driver, rest)
 

@@ -1,6 +1,7 @@
 """`cal_averager`: calibration pulses in, five averaged pulses for each interval out."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -30,10 +31,12 @@ def latency_bound(config: Config) -> int:
     return mean_clocks(config.words.calibration.format) + _PIPELINE_CLOCKS
 
 
-def case_lines(config: Config) -> int:
+def case_lines(config: Config, extra_intervals: int = 0) -> int:
     """A case ends with the last line that its last interval averages."""
     section = config.calibration
-    return (case_rows(config) - 1) * section.interval_lines + section.averaged_lines
+    return (
+        case_rows(config) + extra_intervals - 1
+    ) * section.interval_lines + section.averaged_lines
 
 
 def _ports(config: Config) -> Ports:
@@ -67,11 +70,12 @@ def _average(config: Config, groups: Iterable[Codes]) -> Iterator[Segment]:
         yield Segment({"s_axis": channel_columns(lines)}, expected)
 
 
-def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
+def _signal(
+    config: Config, rng: np.random.Generator, signal: stimulus.Signal, extra_intervals: int = 0
+) -> Iterator[Segment]:
     shape = 2, 2, 2, 2, config.calibration.samples  # two lines at a time
-    return _average(
-        config, (signal(rng, shape, config.adc) for _ in range(case_lines(config) // 2))
-    )
+    pairs = case_lines(config, extra_intervals) // 2
+    return _average(config, (signal(rng, shape, config.adc) for _ in range(pairs)))
 
 
 def _pulses(chunks: Iterable[Chunk]) -> Iterator[Codes]:
@@ -90,6 +94,7 @@ BLOCK = Block(
     ports=_ports,
     cases={
         **signal_cases(_signal),
+        "long": partial(_signal, signal=stimulus.noise, extra_intervals=1),
         "scene": lambda config, rng: _capture(
             config, stimulus.scene(config, rng, case_lines(config), calibration=True)
         ),
