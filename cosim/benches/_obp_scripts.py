@@ -98,16 +98,40 @@ async def live(driver: Driver) -> None:
     await _play(driver, [replace(last, reads=reads)])
 
 
-async def reset(driver: Driver) -> None:
-    """Reset in mid-line, with data in every block. The tables must outlive it."""
-    first, rest = await _upload(driver)
-    await driver.set_up(_restart(first))
-    await driver.stream(first, stop=round(driver.trial.resets[0] * sum(first.ends.values())))
+async def _reset(driver: Driver, first: Phase) -> None:
+    """Nothing may come out after it. The static parameters have to be written again."""
     await driver.reset()
     await _expect_status(driver, **dict.fromkeys(STATUS.flags, False))
     parameters = [write for write in first.writes if write[0] >= registers.PARAMETERS[0].address]
     await driver.write_registers(parameters)
+
+
+async def reset(driver: Driver) -> None:
+    """Reset in mid-packet, then in mid-line with data in every block. Tables must outlive it."""
+    first, rest = await _upload(driver)
+    await driver.set_up(_restart(first))
+    driver.monitors, driver.dut.m_axis_tready.value = [], 0
+    await driver.stream(first, until=lambda: bool(known(driver.dut.m_axis_tvalid, "tvalid")))
+    await _reset(driver, first)
+    await driver.set_up(_restart(first))
+    await driver.stream(first, stop=round(driver.trial.resets[0] * sum(first.ends.values())))
+    await _reset(driver, first)
     await _play(driver, [_restart(first), *rest])
+
+
+async def late_calibration(driver: Driver) -> None:
+    """A block's echoes go right through before its first pulse comes. The core is still busy."""
+    first, *rest = driver.recording.phases
+    await driver.set_up(first)
+    echo, cal, block = driver.sources
+    due, cal.due = cal.due, 0
+    await driver.stream(first, until=lambda: echo.sent == echo.due // block.due)
+    for _ in range(driver.ports.quiet_clocks):
+        await driver.tick()
+    await _expect_status(driver, busy=due > 0)  # a case on long lines has no pulses
+    cal.due = due
+    await _finish_phase(driver, first)
+    await _play(driver, rest)
 
 
 async def held(driver: Driver) -> None:

@@ -53,7 +53,7 @@ def trials(config: Config) -> list[Trial]:
         Trial("tone", stall=0.5, script=scripts.stop_early, label="stop"),
         Trial("zeros", line_clocks=pace, script=scripts.overflow, label="overflow"),
         Trial("noise", idle=0.2, stall=0.2, resets=(0.55,), script=scripts.reset),
-        Trial("corners", idle=0.2, stall=0.3, must_saturate=True, script=scripts.plain),
+        Trial("corners", idle=0.2, stall=0.3, must_saturate=True, script=scripts.late_calibration),
         Trial("noise", stall=0.9, script=scripts.plain, label="slow"),
         Trial("upload", script=partial(register_port, config=config), label="registers"),
         Trial("brief", script=summed_counts, label="counts"),
