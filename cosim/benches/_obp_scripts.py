@@ -110,8 +110,9 @@ async def reset(driver: Driver) -> None:
     """Reset in mid-packet, then in mid-line with data in every block. Tables must outlive it."""
     first, rest = await _upload(driver)
     await driver.set_up(_restart(first))
-    driver.monitors, driver.dut.m_axis_tready.value = [], 0
-    await driver.stream(first, until=lambda: bool(known(driver.dut.m_axis_tvalid, "tvalid")))
+    # The fourth packet is the left half of an image row. The right half waits in a FIFO.
+    board = driver.monitors[-1].board
+    await driver.stream(first, until=lambda: board.line == 3 and board.sample > 0)
     await _reset(driver, first)
     await driver.set_up(_restart(first))
     await driver.stream(first, stop=round(driver.trial.resets[0] * sum(first.ends.values())))
