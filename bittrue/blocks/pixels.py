@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.fxp import Constant
@@ -28,12 +26,6 @@ class PixelGrid(NamedTuple):
         scale = Constant.of(1 / config.multilook.posting_m, 24)
         origin = round(origin_m * 2.0**ground_frac)
         return cls(origin, scale.code, ground_frac + scale.frac - frac, frac)
-
-    def positions(self, ground_range: Codes) -> Codes:
-        """Each bin's position."""
-        out = np.empty(len(ground_range), np.int64)
-        place(np.ascontiguousarray(ground_range, np.int64), self, 0, out, np.empty(0, np.int64))
-        return out
 
 
 @kernel

@@ -26,7 +26,7 @@ class DopplerLoop:
         self._config = config
         self._windows = [slice(*window) for window in tables.doppler_windows(config)]
         self._mode = config.doppler.ocean
-        self._line = self._first_line = self._end_line = 0
+        self._line = self._end_line = 0
         self._sums = np.zeros((2, 2, 2), np.complex128)
         self._previous = np.zeros(0, np.complex128)
         self._prediction = np.zeros((2, 2))

@@ -191,7 +191,9 @@ def pixel_weights(config, metres):
     block = Multilook(config)
     one, scale, drop = 2**block.parzen.frac, block.parzen.scale, block.parzen.drop
     pixels = np.arange(config.multilook.pixels)[:, None]
-    distance = ints(np.abs(block.grid.positions(ground_codes(config, metres)) - pixels * one))
+    grid = block.grid
+    positions = ints(ground_codes(config, metres) - grid.origin) * grid.scale >> grid.drop
+    distance = np.abs(positions - pixels * one)
     z = np.minimum(distance * scale >> drop, one)
     v = np.minimum(z, one - z)
     square = v * v // one

@@ -46,7 +46,7 @@ def test_it_passes_only_the_right_words_at_a_clock_that_keeps_up(program, tmp_pa
     assert status == 1
     assert wrong["mismatches"] > 100
     # With no Doppler yet the centre beam is exact, so the first power moments still agree.
-    assert wrong["failures"][0].startswith("packet 6 (interferogram), beat 1, word_0")
+    assert wrong["failures"][0].startswith("packet 6 (interferogram), beat 1, word_1")
 
 
 # Each output meets one of the mistakes that GHDL makes in printing Verilog.
