@@ -70,6 +70,10 @@ class Capture:
                 raise InputError(f"{name}: holds {variable.dtype}, not {wanted}")
             # Per-block values may be packed or have gaps, as CF allows. Codes are taken as stored.
             variable.set_auto_maskandscale(name not in PER_LINE)
+            # A piece that lies within one block is read only once, and would just fill the cache.
+            piece = variable.chunking()
+            if name in PER_LINE and isinstance(piece, list) and PULSES % piece[0] == 0:
+                variable.set_var_chunk_cache(size=0)
         return found
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
