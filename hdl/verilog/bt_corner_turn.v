@@ -122,7 +122,7 @@ module bt_corner_turn #(
       wire [WIDTH-1:0] word_1;
       reg  [WIDTH-1:0] word_2;
 
-      bt_ram #(.WIDTH(WIDTH), .DEPTH(DEPTH)) memory (
+      bt_ram #(.WIDTH(WIDTH), .DEPTH(DEPTH)) store (
           .clk(clk), .write(write_1 && write_address_1[ADDRESS-1:BANK_BITS] == OWN),
           .write_address(write_address_1[$clog2(DEPTH)-1:0]), .write_data(write_data_1),
           .read(fetch && read_address[ADDRESS-1:BANK_BITS] == OWN),

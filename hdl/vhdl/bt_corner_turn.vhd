@@ -156,7 +156,7 @@ begin
     constant DEPTH : positive              := minimum(2 ** BANK_BITS, WORDS - bank * 2 ** BANK_BITS);
     subtype inside is natural range clog2(DEPTH) - 1 downto 0;
   begin
-    memory : entity work.bt_ram
+    store : entity work.bt_ram
       generic map (WIDTH => WIDTH, DEPTH => DEPTH)
       port map (
         clk => clk, write => write_1 and to_logic(write_address_1(bank_number) = OWN),
