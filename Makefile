@@ -55,6 +55,7 @@ lint: venv ## Lint and type-check the Python, and lint both HDLs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python -m bittrue.hardware.lint $(BLOCK)
 
 synth: venv ## Estimate FPGA resources and clock rates, and fail on growth (BLOCK=fft picks one)

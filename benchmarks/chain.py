@@ -8,8 +8,8 @@ import scipy.fft
 
 from benchmarks.timing import Figure, best_of
 from bittrue.blocks import BitTrueModel
-from bittrue.capture import Chunk
 from bittrue.config import Config, tables
+from bittrue.stream.chunk import Chunk
 
 LINES = 3240  # every product leaves at least once
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.timing import Figure
-from bittrue.capture import Chunk
 from bittrue.io.capture import write_capture
+from bittrue.stream.chunk import Chunk
 
 SHORT_LINES = 648
 

@@ -10,10 +10,10 @@ from bittrue.config import Config, load_config
 from bittrue.config.load import parse_config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
-from bittrue.io.atomic import refuse_overwriting
 from bittrue.io.capture import Capture
 from bittrue.io.product import write_product
-from bittrue.stream import Model
+from bittrue.stream.model import Model
+from bittrue.system.atomic import refuse_overwriting
 
 __all__ = ["Summary", "process"]
 

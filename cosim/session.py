@@ -14,8 +14,8 @@ import pytest
 
 from bittrue.hardware.sources import HDL
 from bittrue.hardware.variants import is_large
-from bittrue.io.atomic import atomic_file
-from bittrue.parallel import cores
+from bittrue.system.atomic import atomic_file
+from bittrue.system.parallel import cores
 
 from .jobs import Builds, Job
 from .plan import Request, find_bench

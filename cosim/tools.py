@@ -18,9 +18,9 @@ from xml.etree import ElementTree
 import find_libpython
 from cocotb_test import simulator as cocotb_test
 
-from bittrue import child
 from bittrue.errors import ToolError
 from bittrue.hardware.sources import Language
+from bittrue.system import child
 
 from . import verilator
 from .trials import HEARTBEAT

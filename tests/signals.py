@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bittrue.capture import Chunk
+from bittrue.stream.chunk import Chunk
 
 
 def adc_codes(values):

@@ -71,8 +71,8 @@ def test_a_full_disk(start, tmp_path, room):
 def test_a_signal_that_a_library_swallows_still_stops_the_output(tmp_path):
     script = """
 import contextlib, signal
-from bittrue import interrupts
-from bittrue.io.atomic import atomic_file
+from bittrue.system import interrupts
+from bittrue.system.atomic import atomic_file
 
 interrupts.install()
 with atomic_file("output") as partial, contextlib.suppress(BaseException):

@@ -8,11 +8,11 @@ import pytest
 
 from bittrue.blocks import BitTrueModel
 from bittrue.config import load_config, tables
+from bittrue.config.shapes import mirrored_sinc
 from bittrue.errors import ConfigError, InputError
 from bittrue.golden import GoldenModel
-from bittrue.golden.stages import mirrored_sinc
 from bittrue.io.product import VARIABLES
-from bittrue.stream import TAPS, concatenate
+from bittrue.stream.model import TAPS, concatenate
 from tests.signals import adc_codes, level_chunk, noise_chunk
 
 SMALL = load_config("small")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from bittrue.errors import InputError
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 
 
 class Row(NamedTuple):

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.blocks import BitTrueModel
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.ground import ground, read_heights, theory
@@ -18,7 +17,8 @@ from bittrue.ground.view import Floats, pixel_centres
 from bittrue.io.heights import Rows
 from bittrue.io.product import Product, write_product
 from bittrue.scenes import Scene
-from bittrue.stream import Model
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import Model
 
 #: The pixels from 10 to 60 km on `flight`.
 SWATH = slice(20, 220)

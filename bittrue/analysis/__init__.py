@@ -1,12 +1,12 @@
 """What quantization costs in millimetres of height, and the cheapest words that meet a budget."""
 
-from bittrue.analysis.cost import Cost, hardware_cost
 from bittrue.analysis.heights import Error
 from bittrue.analysis.inputs import DEFAULT_SCENE
 from bittrue.analysis.optimizer import Optimization, optimize
 from bittrue.analysis.result import Analysis
 from bittrue.analysis.study import analyze
 from bittrue.analysis.sweeps import Sweep, sweep
+from bittrue.hardware.cost import Cost, hardware_cost
 
 __all__ = [
     "DEFAULT_SCENE",

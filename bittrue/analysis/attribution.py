@@ -9,9 +9,10 @@ from bittrue.analysis.headroom import survey
 from bittrue.analysis.heights import Error, Row, difference
 from bittrue.analysis.inputs import Source, digitized
 from bittrue.analysis.noise import NoiseModel
-from bittrue.analysis.quantizers import QUANTIZERS, bits_of, isolated, widest
+from bittrue.analysis.quantizers import QUANTIZERS, isolated, widest
 from bittrue.analysis.runs import run_bit_true, run_golden
 from bittrue.config import Config
+from bittrue.config.bits import bits_of
 
 #: The baseline has a spare bit above the peaks that were seen.
 _BASELINE_GAIN = 2.0

@@ -12,7 +12,7 @@ from matplotlib.ticker import FormatStrFormatter, MaxNLocator
 
 from bittrue.analysis.drawing import BLUE, GREEN, GREY, RED, figure
 from bittrue.analysis.search import Design
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 
 _PANELS = {
     "height_rms_mm": "RMS height error, mm",

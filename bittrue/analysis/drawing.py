@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 
 #: Colours that stay apart with every kind of colour blindness (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#666666"

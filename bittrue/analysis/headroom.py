@@ -14,7 +14,7 @@ from bittrue.analysis.runs import rows_of
 from bittrue.blocks.scales import WORDS
 from bittrue.config import Config, tables
 from bittrue.golden import GoldenModel
-from bittrue.stream import Arrays
+from bittrue.stream.model import Arrays
 
 #: The words whose range follows the signal, and the power of the amplitude that each holds.
 SIGNAL_WORDS = {

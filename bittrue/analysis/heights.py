@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS
+from bittrue.config.shapes import SIDES
 from bittrue.config.tables import Floats
-from bittrue.golden.stages import SIDES
 from bittrue.ground.view import kappa_z, pixel_centres
-from bittrue.stream import Arrays, Model
+from bittrue.stream.model import Arrays, Model
 
 #: The part of the swath to which the requirements apply, m from nadir.
 SCIENCE_SPAN_M = (10e3, 60e3)

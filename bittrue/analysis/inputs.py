@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.io.capture import Capture
 from bittrue.processing import warn_of_another_radar
 from bittrue.scenes import Scene, chunks
+from bittrue.stream.chunk import Chunk
 
 #: Each call plays the same chunks again.
 Source = Callable[[], Iterable[Chunk]]

@@ -11,14 +11,14 @@ import tomli_w
 from bittrue import __version__
 from bittrue.analysis.budget import Budget
 from bittrue.analysis.inputs import DEFAULT_SCENE, run_length
-from bittrue.analysis.quantizers import bits_of
 from bittrue.analysis.search import Design, Search, evaluate
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config, load_config
+from bittrue.config.bits import bits_of
 from bittrue.config.checks import check_chain
 from bittrue.errors import InputError
-from bittrue.io.atomic import atomic_file
 from bittrue.scenes import Scene
+from bittrue.system.atomic import atomic_file
 
 FORMAT_VERSION = 1
 

@@ -13,8 +13,8 @@ from bittrue.analysis.heights import difference
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config
 from bittrue.errors import ToolError
-from bittrue.io.atomic import atomic_file
 from bittrue.scenes import Scene
+from bittrue.system.atomic import atomic_file
 
 FORMAT_VERSION = 1
 

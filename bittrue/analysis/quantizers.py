@@ -6,13 +6,11 @@ from typing import Any
 
 from bittrue.analysis.headroom import SIGNAL_WORDS, Peaks, ranges_for
 from bittrue.config import Config
+from bittrue.config.bits import TABLE, bits_of
 from bittrue.config.bounds import WIDTHS
 from bittrue.config.checks import check_chain
 from bittrue.config.words import RoundedWord
 from bittrue.errors import ConfigError
-
-#: The one quantizer that is not a word.
-TABLE = "sincos_table"
 
 #: Each quantizer, in the order that data meets them.
 QUANTIZERS = {
@@ -50,12 +48,6 @@ _BASELINE = {"delay": 14, TABLE: 13, "interferogram": 36}
 def key(name: str) -> str:
     """The configuration key that sets a quantizer's bits."""
     return "azimuth.sincos_table_bits" if name == TABLE else f"words.{name}.width"
-
-
-def bits_of(config: Config) -> dict[str, int]:
-    """The bits of every word, and of the sine table's address."""
-    widths = {name: word.width for name, word in config.words.all().items()}
-    return widths | {TABLE: config.azimuth.sincos_table_bits}
 
 
 def rounding_of(config: Config) -> dict[str, str]:

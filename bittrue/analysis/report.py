@@ -9,7 +9,7 @@ from bittrue import __version__
 from bittrue.analysis import plots, tables
 from bittrue.analysis.drawing import png
 from bittrue.analysis.result import Analysis
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 
 
 def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from bittrue.analysis.heights import Row
 from bittrue.analysis.inputs import Source
 from bittrue.blocks import BitTrueModel
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.golden import GoldenModel
-from bittrue.stream import Arrays, Model
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import Arrays, Model
 
 
 class _Unrounded(GoldenModel):

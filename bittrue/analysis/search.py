@@ -4,22 +4,21 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
-from bittrue.analysis.cost import Cost, costs_with, hardware_cost
 from bittrue.analysis.headroom import Peaks, ranges_for
 from bittrue.analysis.heights import Error
 from bittrue.analysis.knapsack import Options, cheapest
 from bittrue.analysis.quantizers import (
     LIMITS,
     QUANTIZERS,
-    TABLE,
     accepted,
-    bits_of,
     narrowed,
     rounding_of,
     widest,
 )
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config
+from bittrue.config.bits import TABLE, bits_of
+from bittrue.hardware.cost import Cost, costs_with, hardware_cost
 
 #: Flight software supplies these, and here are the fewest fraction bits that each may have. Their
 #: error is one draw for a whole scene and may be small by luck, so they are never widened, and are

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.blocks.scales import WORDS
-from bittrue.capture import Chunk
 from bittrue.config import Config
-from bittrue.stream import Arrays, Model
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import Arrays, Model
 
 #: Taps and products in the order of the chain, each with the saturation counters that precede it.
 STAGES = {

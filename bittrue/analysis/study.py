@@ -17,7 +17,7 @@ from bittrue.config.checks import check_chain
 from bittrue.config.schema import PULSES
 from bittrue.golden import GoldenModel
 from bittrue.scenes import Scene
-from bittrue.stream import TAPS
+from bittrue.stream.model import TAPS
 
 _TAPS = STAGES.keys() & TAPS.keys()
 #: A step of the attribution takes about as long as comparing this many blocks.

@@ -15,14 +15,14 @@ import scipy.special
 
 from bittrue import __version__
 from bittrue.analysis import workers
-from bittrue.analysis.cost import hardware_cost
 from bittrue.analysis.inputs import DEFAULT_SCENE, run_length
 from bittrue.analysis.points import FORMAT_VERSION, METRICS, Point, Result
 from bittrue.config import Config, load_config
 from bittrue.config.checks import check_chain
 from bittrue.errors import InputError
-from bittrue.parallel import default_threads
+from bittrue.hardware.cost import hardware_cost
 from bittrue.scenes import Scene
+from bittrue.system.parallel import default_threads
 
 CONFIDENCE = 0.95
 MOST_POINTS = 100_000

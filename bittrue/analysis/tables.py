@@ -7,10 +7,10 @@ from bittrue.analysis.attribution import Attribution
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.heights import Error
 from bittrue.analysis.optimizer import Optimization
-from bittrue.analysis.quantizers import bits_of
 from bittrue.analysis.result import Analysis
 from bittrue.analysis.sweeps import Sweep
 from bittrue.config import Config
+from bittrue.config.bits import bits_of
 
 
 class Table(NamedTuple):

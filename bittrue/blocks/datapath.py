@@ -155,7 +155,7 @@ class Datapath:
         return Reduced(means, moments, Run(PULSES, pairs, first, last))
 
     def taps(self) -> dict[str, Codes]:
-        """Copies of the last block's tapped stages, with the axes of `bittrue.stream.TAPS`."""
+        """Copies of the last block's tapped stages, with the axes of `stream.model.TAPS`."""
         rooms, bins = self._rooms, self._bins
         stages = GeometryLine(*rooms.geometry)._asdict()
         for name in {"coregistered", "derotated"}.intersection(self._taps):

@@ -20,13 +20,13 @@ from bittrue.blocks.multilook import Multilook, window_codes
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
 from bittrue.blocks.scales import STAGES, scales
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.checks import check_chain, check_upload
 from bittrue.config.schema import CHANNELS, PULSES
 from bittrue.fixed.arrays import Codes
-from bittrue.parallel import ordered_map
-from bittrue.stream import Arrays, Model, one_row
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import Arrays, Model, one_row
+from bittrue.system.parallel import ordered_map
 
 # Two blocks are 72 lines of one channel and swath, which fills the FFT's lanes exactly.
 _BLOCKS_AT_ONCE = 2

@@ -11,8 +11,9 @@ from typing import Any
 
 import click
 
-from bittrue import __version__, interrupts
+from bittrue import __version__
 from bittrue.errors import BittrueError
+from bittrue.system import interrupts
 
 
 class _Commands(click.Group):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from bittrue.cli._settings import parse_settings
-from bittrue.io.atomic import atomic_file, refuse_overwriting
+from bittrue.system.atomic import atomic_file, refuse_overwriting
 
 if TYPE_CHECKING:
     from bittrue.scenes import Scene

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from bittrue import interrupts
-from bittrue.io.atomic import atomic_file
+from bittrue.system import interrupts
+from bittrue.system.atomic import atomic_file
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 

@@ -10,7 +10,7 @@ import click
 
 from bittrue.cli._shared import FILE, json_option, print_table, write_json
 from bittrue.errors import InputError
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 if TYPE_CHECKING:
     from bittrue.vectors.compare import Result

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from bittrue.cli._shared import FILE, config_option, json_option, print_table, write_json
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 
 @click.command()
@@ -20,7 +20,7 @@ def command(packets: Path, output: Path, config_source: str, json_path: Path | N
     PACKETS is all that the top sent from start to stop, as 32-byte little-endian beats, or as
     any dump that `bittrue compare` reads without options.
     """
-    from bittrue.decoding import decode
+    from bittrue.vectors.decoding import decode
 
     if json_path is not None:
         refuse_overwriting(json_path, packets, output)

@@ -16,9 +16,9 @@ from bittrue.cli._shared import config_option
 def command(block: str, output: Path, config_source: str) -> None:
     """Write the HDL of the top, or of one BLOCK, for your own FPGA project."""
     from bittrue.config import load_config
-    from bittrue.export import export
     from bittrue.hardware.block import find_block
-    from bittrue.io.atomic import refuse_overwriting
+    from bittrue.hardware.export import export
+    from bittrue.system.atomic import refuse_overwriting
 
     refuse_overwriting(output / "config.toml", config_source)
     files = export(load_config(config_source), find_block(block), output)

@@ -8,7 +8,7 @@ import click
 
 from bittrue.cli._settings import antenna_options, given, parse_settings
 from bittrue.cli._shared import FILE, json_option, print_table, progress_bar, write_json
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 
 @click.command()

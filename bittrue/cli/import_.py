@@ -8,7 +8,7 @@ import click
 
 from bittrue.cli._shared import FILE, config_option, json_option, write_json
 from bittrue.errors import InputError
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 _SAMPLE_TYPES = ("int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64")
 _RADAR_KEYS = ("sampling_hz", "bandwidth_hz", "pulse_s", "chirp_centre_hz", "chirp_direction")

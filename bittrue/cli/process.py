@@ -14,7 +14,7 @@ from bittrue.cli._shared import (
     progress_bar,
     write_json,
 )
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 
 @click.command()

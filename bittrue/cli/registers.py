@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from bittrue.cli._shared import FILE, config_option
-from bittrue.io.atomic import atomic_file, refuse_overwriting
+from bittrue.system.atomic import atomic_file, refuse_overwriting
 
 
 @click.command()

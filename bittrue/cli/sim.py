@@ -83,7 +83,7 @@ def command(ctx: click.Context, /, **given: Any) -> None:
     from bittrue.errors import InputError
     from bittrue.hardware.block import block_names
     from bittrue.hardware.sources import COSIM, HDL
-    from bittrue.io.atomic import refuse_overwriting
+    from bittrue.system.atomic import refuse_overwriting
 
     jobs, plan, sessions = (
         importlib.import_module(f"{COSIM}.{name}") for name in ("jobs", "plan", "session")

@@ -7,7 +7,7 @@ import click
 
 from bittrue.cli._settings import antenna_options, given, parse_settings
 from bittrue.cli._shared import FILE, config_option, progress_bar
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 
 def _list_keys(context: click.Context, _: click.Parameter, wanted: bool) -> None:

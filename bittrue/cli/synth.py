@@ -68,10 +68,10 @@ def command(ctx: click.Context, /, **given: Any) -> None:
     from bittrue.errors import InputError
     from bittrue.hardware.block import block_names
     from bittrue.hardware.sources import HDL
-    from bittrue.io.atomic import refuse_overwriting
     from bittrue.synthesis import ceilings, ecp5, targets
     from bittrue.synthesis.survey import Survey, hold_to_ceilings
     from bittrue.synthesis.tools import Runner
+    from bittrue.system.atomic import refuse_overwriting
 
     config, path = load_config(given["config_source"]), given["ceilings"]
     if given["record"] and not path:

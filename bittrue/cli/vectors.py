@@ -7,7 +7,7 @@ import click
 
 from bittrue.cli._shared import FILE, config_option, json_option, print_table, write_json
 from bittrue.errors import ConfigError, InputError
-from bittrue.io.atomic import refuse_overwriting
+from bittrue.system.atomic import refuse_overwriting
 
 
 @click.command()

@@ -5,14 +5,12 @@ nothing wraps unseen, whatever the input.
 """
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from bittrue.config.schema import Settings
+from bittrue.config.words import Word
 from bittrue.errors import ConfigError
 from bittrue.fixed.format import DOUBLE_BITS, EXACT_BITS, QUOTIENT_BITS
-
-if TYPE_CHECKING:
-    from bittrue.config.schema import Config
-    from bittrue.config.words import Word
 
 # Samples and coefficients are stored in 32 bits. Each word has its least and greatest width.
 WIDTHS = {
@@ -60,7 +58,7 @@ def _resized(width: int, frac: int, target: "Word") -> int:
     return max(width + max(target.frac - frac, 0), frac - target.frac + 1)
 
 
-def bounds(config: "Config", bins: int) -> list[Bound]:
+def bounds(config: Settings, bins: int) -> list[Bound]:
     """Every product and accumulator of the model, for the worst input on a line of `bins`."""
     w, adc = config.words, config.adc
     words = w.all()
@@ -136,13 +134,13 @@ def bounds(config: "Config", bins: int) -> list[Bound]:
     ]
 
 
-def transforms_fit_doubles(config: "Config") -> bool:
+def transforms_fit_doubles(config: Settings) -> bool:
     """Whether a double holds every exact value of range compression, for the worst input."""
     own = (bound for bound in bounds(config, config.radar.bins) if "words.fft" in bound.keys)
     return all(bound.bits <= DOUBLE_BITS for bound in own)
 
 
-def check_words(config: "Config") -> None:
+def check_words(config: Settings) -> None:
     """Refuse, by name, a word that the model or the hardware cannot compute exactly."""
     w = config.words
     for name, word in w.all().items():
@@ -177,7 +175,7 @@ def check_words(config: "Config") -> None:
         raise ConfigError("words.calibration.width: must be at least radar.adc_bits")
 
 
-def check_bounds(config: "Config", bins: int) -> None:
+def check_bounds(config: Settings, bins: int) -> None:
     """Refuse, by name, the words of an exact value whose worst case is too wide."""
     for bound in bounds(config, bins):
         if bound.bits > bound.limit:

@@ -6,13 +6,11 @@ that another radar's chirp can use that block alone without describing a swath.
 
 import itertools
 import math
-from typing import TYPE_CHECKING
 
+from bittrue.config import tables
 from bittrue.config.bounds import check_bounds, check_words
+from bittrue.config.schema import Settings
 from bittrue.errors import ConfigError
-
-if TYPE_CHECKING:
-    from bittrue.config.schema import Config
 
 
 def _require(condition: bool, key: str, message: str) -> None:
@@ -20,7 +18,7 @@ def _require(condition: bool, key: str, message: str) -> None:
         raise ConfigError(f"{key}: {message}")
 
 
-def _check_range_compression(config: "Config") -> None:
+def _check_range_compression(config: Settings) -> None:
     radar, section = config.radar, config.range_compression
     size = section.fft_size
     _require(size & (size - 1) == 0, "range_compression.fft_size", f"{size} is not a power of two")
@@ -54,7 +52,7 @@ def _check_range_compression(config: "Config") -> None:
     )
 
 
-def _check_averaging(config: "Config") -> None:
+def _check_averaging(config: Settings) -> None:
     multilook, calibration = config.multilook, config.calibration
     for key, lines, multiple in (
         ("doppler.ocean.lines", config.doppler.ocean.lines, 18),
@@ -100,7 +98,7 @@ def _check_averaging(config: "Config") -> None:
     )
 
 
-def check(config: "Config") -> None:
+def check(config: Settings) -> None:
     """Refuse a configuration that no block could use."""
     _check_range_compression(config)
     _check_averaging(config)
@@ -109,10 +107,8 @@ def check(config: "Config") -> None:
     check_bounds(config, min(config.radar.bins, 8192))
 
 
-def check_chain(config: "Config") -> None:
+def check_chain(config: Settings) -> None:
     """Refuse a configuration whose swath settings do not fit its line."""
-    from bittrue.config import tables
-
     radar, doppler = config.radar, config.doppler
     check_bounds(config, radar.bins)
     _require(radar.bins >= 16, "radar.samples", f"leaves {radar.bins} bins; the chain needs 16")
@@ -159,7 +155,7 @@ UPLOADABLE = {
 }
 
 
-def check_upload(built: "Config", config: "Config") -> None:
+def check_upload(built: Settings, config: Settings) -> None:
     """Refuse to change, in a running processor, a key that is fixed when the hardware is built."""
     before, after = (c.model_dump(exclude=UPLOADABLE) for c in (built, config))
     for section, values in before.items():

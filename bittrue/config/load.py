@@ -1,19 +1,15 @@
 """Profiles, and configuration files that change them."""
 
-import difflib
 import os
 import re
 import tomllib
-from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
-
-from bittrue.config.schema import FORMAT_VERSION, Config
+from bittrue.config.validated import Config
 from bittrue.errors import ConfigError
-from bittrue.io.text import read_text
+from bittrue.text.files import read_text
 
 MAX_BYTES = 32 << 20
 
@@ -44,56 +40,9 @@ _TABLE_KEYS = (
 )
 
 
-def _merge(base: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    for key, value in changes.items():
-        head, _, rest = key.partition(".")
-        if rest:
-            value = {rest: value}
-        if isinstance(value, Mapping) and isinstance(base.get(head), dict):
-            _merge(base[head], value)
-        else:
-            base[head] = value
-
-
-def _known_keys(location: tuple[int | str, ...]) -> list[str]:
-    section: Any = Config
-    for name in location:
-        section = section.model_fields[name].annotation
-    assert issubclass(section, BaseModel)
-    return [field.alias or name for name, field in section.model_fields.items()]
-
-
-def _describe(error: Any) -> str:
-    cause = error.get("ctx", {}).get("error")
-    if isinstance(cause, ConfigError):
-        return str(cause)
-    location = error["loc"]
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location)[1:]
-    if error["type"] == "extra_forbidden":
-        known = _known_keys(location[:-1])
-        close = difflib.get_close_matches(str(location[-1]).lower(), known, n=1)
-        hint = f"did you mean {close[0]}?" if close else f"known keys: {', '.join(known)}"
-        return f"{key}: unknown key; {hint}"
-    expected = "should be a table of keys" if error["type"] == "model_type" else error["msg"]
-    return f"{key}: {expected.removeprefix('Input ')}, not {error['input']!r:.60}"
-
-
-def apply_changes(base: Config, changes: Mapping[str, Any]) -> Config:
-    """`base` with `changes`, or a `ConfigError` that names the first bad key."""
-    version = changes.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise ConfigError(f"format_version: {version} needs a newer release of bittrue")
-    values = base.to_dict()
-    _merge(values, changes)
-    try:
-        return Config.model_validate(values)
-    except ValidationError as error:
-        raise ConfigError(_describe(error.errors()[0])) from None
-
-
 @cache
 def _profile(name: str) -> Config:
-    return apply_changes(Config(), PROFILES[name])
+    return Config().replace(PROFILES[name])
 
 
 def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
@@ -111,13 +60,13 @@ def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
         if folder is not None and isinstance(values, dict) and isinstance(values.get(key), str):
             values[key] = _read_table(folder / values[key], key)
     try:
-        return apply_changes(_profile(profile), changes)
+        return _profile(profile).replace(changes)
     except ConfigError as error:
         raise ConfigError(f"{origin}: {error}") from None
 
 
 def _read_table(path: Path, key: str) -> list[Any]:
-    from bittrue.io.table import read_columns
+    from bittrue.text.table import read_columns
 
     names, rows = read_columns(path)
     if key == "reference":

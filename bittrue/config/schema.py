@@ -180,8 +180,8 @@ class Calibration(Section):
     averaged_lines: int = Field(3230, ge=2, description="The first so many are used; even.")
 
 
-class Config(Section):
-    """Everything that defines the processor. Get one from `load_config`."""
+class Settings(Section):
+    """Every key, each within its own range. A `Config` is one whose keys also agree."""
 
     format_version: Literal[1] = Field(1, description="Of the configuration format.")
     radar: Radar = Radar()
@@ -193,11 +193,6 @@ class Config(Section):
     mitigation: Mitigation = Mitigation()
     calibration: Calibration = Calibration()
     words: Words = Words()
-
-    def model_post_init(self, _: Any) -> None:
-        from bittrue.config.checks import check
-
-        check(self)
 
     @property
     def adc(self) -> Format:
@@ -218,9 +213,3 @@ class Config(Section):
         import tomli_w
 
         return tomli_w.dumps(self.to_dict())
-
-    def replace(self, changes: dict[str, Any]) -> "Config":
-        """A validated copy with `changes`, nested or dotted: `{"words.fft.width": 20}`."""
-        from bittrue.config.load import apply_changes
-
-        return apply_changes(self, changes)

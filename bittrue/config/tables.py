@@ -6,7 +6,7 @@ The golden model uses them as they are, and the bit-true model quantizes them.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.config.schema import Config, DopplerMode
+from bittrue.config.schema import DopplerMode, Settings
 from bittrue.errors import ConfigError
 
 Floats = NDArray[np.float64]
@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 _BLACKMAN_HARRIS = (0.35875, -0.48829, 0.14128, -0.01168)
 
 
-def chirp(config: Config) -> NDArray[np.complex128]:
+def chirp(config: Settings) -> NDArray[np.complex128]:
     """The transmitted pulse at the sample instants, with unit amplitude."""
     radar = config.radar
     time = np.arange(radar.pulse_samples) / radar.sampling_hz - radar.pulse_s / 2
@@ -22,7 +22,7 @@ def chirp(config: Config) -> NDArray[np.complex128]:
     return np.exp(1j * np.pi * time * (rate * time + 2 * radar.chirp_centre_hz))
 
 
-def reference_functions(config: Config) -> NDArray[np.complex128]:
+def reference_functions(config: Settings) -> NDArray[np.complex128]:
     """[swath, channel, FFT bin]: the conjugate chirp spectrum, cut to the common band (§6.3).
 
     The magnitude is about one, so compression keeps the power of a distributed scene.
@@ -41,7 +41,7 @@ def reference_functions(config: Config) -> NDArray[np.complex128]:
     return spectrum * kept
 
 
-def azimuth_window(config: Config) -> Floats:
+def azimuth_window(config: Settings) -> Floats:
     """Along-track weights that sum to one (§6.8)."""
     section = config.multilook
     if section.azimuth_window is not None:
@@ -52,7 +52,7 @@ def azimuth_window(config: Config) -> Floats:
     return weights / weights.sum()
 
 
-def nominal_bin(config: Config, ground_range_m: ArrayLike) -> Floats:
+def nominal_bin(config: Settings, ground_range_m: ArrayLike) -> Floats:
     """Where a ground range falls at the nominal altitude, with the window starting at nadir."""
     height, radius = config.orbit.altitude_m, config.orbit.radius_m
     chord = 2 * np.sin(np.asarray(ground_range_m) / (2 * radius))
@@ -60,7 +60,7 @@ def nominal_bin(config: Config, ground_range_m: ArrayLike) -> Floats:
     return (slant - height) / config.radar.bin_m
 
 
-def doppler_ground_range(config: Config) -> Floats:
+def doppler_ground_range(config: Settings) -> Floats:
     """The fixed ground range, m, at which each bin evaluates the Doppler fit (§6.2)."""
     if config.doppler.ground_range_m is not None:
         return np.array(config.doppler.ground_range_m)
@@ -70,13 +70,13 @@ def doppler_ground_range(config: Config) -> Floats:
     return 2 * radius * np.arcsin(chord / 2)
 
 
-def doppler_windows(config: Config) -> NDArray[np.int64]:
+def doppler_windows(config: Settings) -> NDArray[np.int64]:
     """[window, (first, end)] in raw samples. A raw echo is centred half a pulse after its bin."""
     bins = nominal_bin(config, config.doppler.windows_m)
     return np.rint(bins + config.radar.pulse_samples / 2).astype(np.int64)
 
 
-def fit_matrix(config: Config, mode: DopplerMode) -> Floats:
+def fit_matrix(config: Settings, mode: DopplerMode) -> Floats:
     """Takes the two windows' phases to the phase at ground range 0 and its slope per metre."""
     if mode.fit_matrix is not None:
         return np.array(mode.fit_matrix)
@@ -85,6 +85,6 @@ def fit_matrix(config: Config, mode: DopplerMode) -> Floats:
     return np.array([[far, -near], [-1, 1]]) / (far - near)
 
 
-def initial_doppler(config: Config) -> Floats:
+def initial_doppler(config: Settings) -> Floats:
     """[swath, coefficient] of the first interval, in Hz and Hz/m."""
     return np.array([config.doppler.initial_hz, config.doppler.initial_hz_per_m]).T

@@ -6,7 +6,7 @@ import numpy as np
 
 from bittrue.config import Config, tables
 from bittrue.golden.stages import Complexes, Floats
-from bittrue.stream import Arrays, one_row
+from bittrue.stream.model import Arrays, one_row
 
 
 def split_iq(values: Complexes) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from bittrue.config import Config, tables
 from bittrue.config.schema import DopplerMode
 from bittrue.golden.stages import Complexes, Floats
-from bittrue.stream import Arrays, one_row
+from bittrue.stream.model import Arrays, one_row
 
 
 def fit(config: Config, mode: DopplerMode, sums: Complexes) -> Floats:

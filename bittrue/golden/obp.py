@@ -7,14 +7,14 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from bittrue.capture import Chunk
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS, CHANNELS
 from bittrue.golden import averages, stages
 from bittrue.golden.doppler import DopplerLoop
 from bittrue.golden.stages import Complexes, Floats
-from bittrue.parallel import ordered_map
-from bittrue.stream import Arrays, Model, one_row
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import Arrays, Model, one_row
+from bittrue.system.parallel import ordered_map
 
 
 class _Block(NamedTuple):

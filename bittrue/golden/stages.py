@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, CHANNELS, PULSES, SINC_TAPS
+from bittrue.config.shapes import SIDES, mirrored_sinc, parzen
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
-
-#: s for the left and right swaths.
-SIDES = np.array([-1, 1])
 
 
 class Geometry(NamedTuple):
@@ -42,14 +40,6 @@ def geometry(config: Config, altitude: float, topography: float, window_start: f
         flatten_phase=radar.baseline_m * sine / radar.wavelength_m,
         ground_range=surface * np.arcsin(np.minimum(slant * sine / surface, 1)),
     )
-
-
-def mirrored_sinc(position: Floats) -> Floats:
-    """[..., tap] weights that interpolate samples 0 to 7 at `position` (§6.4)."""
-    # The samples' DCT-II, evaluated as a cosine series between them.
-    series = np.cos(np.pi * (position[..., None] + 0.5) * np.arange(SINC_TAPS) / SINC_TAPS)
-    series[..., 0] /= 2
-    return np.einsum("...k,kn->...n", series, scipy.fft.dct(np.eye(SINC_TAPS), axis=0)) / SINC_TAPS
 
 
 def coregister(config: Config, lines: Complexes, delay: Floats) -> Complexes:
@@ -89,12 +79,6 @@ def interfere(beams: Complexes, flatten_phase: Floats) -> Floats:
     flattened = plus * minus.conj() * np.exp(-2j * np.pi * SIDES[:, None, None] * flatten_phase)
     powers = (channel.real**2 + channel.imag**2 for channel in (plus, minus))
     return np.stack([flattened.real, flattened.imag, *powers], axis=-1)
-
-
-def parzen(distance: Floats, length: float) -> Floats:
-    """The range window of §6.8."""
-    z = np.minimum(2 * np.abs(distance) / length, 1)
-    return np.where(z <= 0.5, 1 - 6 * z * z * (1 - z), 2 * (1 - z) ** 3)
 
 
 def range_weights(config: Config, ground_range: Floats) -> scipy.sparse.csr_array:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
-from bittrue.golden.stages import SIDES
+from bittrue.config.shapes import SIDES
 from bittrue.ground.view import Floats, View
 from bittrue.scenes.antenna import Beam
 

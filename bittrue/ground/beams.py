@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import correlate1d
 
-from bittrue.golden.stages import SIDES
+from bittrue.config.shapes import SIDES
 from bittrue.ground.azimuth_response import Beams
 from bittrue.ground.theory import Response
 from bittrue.ground.view import Floats, View

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.capture import check_geometry
 from bittrue.config import tables
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
@@ -11,6 +10,7 @@ from bittrue.ground.azimuth_response import lag_phasors
 from bittrue.ground.view import Floats, View
 from bittrue.io.netcdf import reading
 from bittrue.io.product import Product
+from bittrue.stream.chunk import check_geometry
 
 
 def _slope(values: Floats) -> Floats:

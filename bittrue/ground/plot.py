@@ -8,8 +8,8 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from bittrue.errors import InputError
-from bittrue.io.atomic import atomic_file, refuse_overwriting
 from bittrue.io.heights import read_heights
+from bittrue.system.atomic import atomic_file, refuse_overwriting
 
 #: A longer file is thinned to about as many rows as the picture has.
 _MOST_ROWS = 1500

@@ -8,17 +8,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from bittrue.config.shapes import SIDES
 from bittrue.errors import InputError
-from bittrue.golden.stages import SIDES
 from bittrue.ground import combine
 from bittrue.ground.beams import POOLED, beam_heights
 from bittrue.ground.history import History
 from bittrue.ground.theory import Response
 from bittrue.ground.view import pixel_centres
-from bittrue.io.atomic import refuse_overwriting
 from bittrue.io.heights import Flag, Rows, write_heights
 from bittrue.io.product import Product
 from bittrue.scenes.antenna import Antenna, Beam
+from bittrue.system.atomic import refuse_overwriting
 
 BATCH_ROWS = 96
 #: The response is worked out again when the altitude or the topography has moved this far, m.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from bittrue.config import tables
 from bittrue.config.schema import CHANNELS, SINC_TAPS
-from bittrue.golden.stages import SIDES, mirrored_sinc
+from bittrue.config.shapes import SIDES, mirrored_sinc
 from bittrue.ground import windows
 from bittrue.ground.view import Floats, View
 from bittrue.scenes.antenna import Beam

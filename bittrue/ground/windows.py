@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bittrue.config import Config, tables
-from bittrue.golden.stages import parzen
+from bittrue.config.shapes import parzen
 from bittrue.ground.view import Floats
 
 

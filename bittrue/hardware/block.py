@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.checks import check_chain
 from bittrue.errors import InputError
 from bittrue.hardware import blocks
 from bittrue.hardware.ports import Columns, Field, Ports
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: Every block has these cases, and may add its own.
 STANDARD_CASES = ("impulse", "tone", "noise", "corners", "zeros", "scene")

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.fixed.format import Format
 from bittrue.hardware.block import Case
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 Codes = NDArray[np.int64]
 #: Takes a generator, the shape without its iq axis, and the format.

@@ -11,8 +11,8 @@ from bittrue.blocks.common import Saturation
 from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.config import Config
 from bittrue.errors import InputError
-from bittrue.io.atomic import atomic_file, refuse_overwriting
 from bittrue.io.capture import Capture
+from bittrue.system.atomic import atomic_file, refuse_overwriting
 
 
 class Compressed(NamedTuple):

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.capture import Chunk, check_geometry
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.importing.codes import Coding, Converter
 from bittrue.importing.readers import GEOMETRY, Layout, Recording, read_recording
-from bittrue.io.atomic import atomic_file, refuse_overwriting
 from bittrue.io.capture import write_capture
-from bittrue.io.table import read_table
+from bittrue.stream.chunk import Chunk, check_geometry
+from bittrue.system.atomic import atomic_file, refuse_overwriting
+from bittrue.text.table import read_table
 
 LONGEST_LINE = 65536  # the largest FFT
 

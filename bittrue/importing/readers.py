@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.io.table import read_columns
-from bittrue.io.text import check_file, read_text
+from bittrue.text.files import check_file, read_text
+from bittrue.text.table import read_columns
 
 #: For an array that must be unpacked into memory. Raw, .npy and SigMF files are mapped instead.
 MAX_ARRAY_BYTES = 1 << 30

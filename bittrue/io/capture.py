@@ -11,10 +11,11 @@ import netCDF4
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.capture import PER_LINE, Chunk, check_geometry, check_shapes
-from bittrue.config.schema import PULSES, Config
+from bittrue.config import Config
+from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
+from bittrue.stream.chunk import PER_LINE, Chunk, check_geometry, check_shapes
 
 FORMAT_VERSION = 1
 

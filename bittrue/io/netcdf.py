@@ -12,9 +12,9 @@ import numpy as np
 
 from bittrue import __version__
 from bittrue.errors import BittrueError, InputError
-from bittrue.io.atomic import atomic_file
 from bittrue.io.hdf5_heap import check_heaps
-from bittrue.io.text import check_file
+from bittrue.system.atomic import atomic_file
+from bittrue.text.files import check_file
 
 # The library raises these for damage that it meets, and for a full disk.
 _LIBRARY_ERRORS = (OSError, RuntimeError)

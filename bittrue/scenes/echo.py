@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.config.schema import CHANNELS, Config, Radar
+from bittrue.config import Config
+from bittrue.config.schema import CHANNELS, Radar
 from bittrue.scenes.antenna import Beam
 from bittrue.scenes.track import Track
 

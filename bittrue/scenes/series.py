@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.io.table import read_table
+from bittrue.text.table import read_table
 
 
 def read_series(path: Path, axis: str, layouts: Mapping[int, str]) -> NDArray[np.float64]:

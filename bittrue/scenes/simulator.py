@@ -8,12 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.capture import Chunk
 from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
-from bittrue.io.atomic import refuse_overwriting
-from bittrue.parallel import ordered_map
 from bittrue.scenes import calibration
 from bittrue.scenes.antenna import Beam
 from bittrue.scenes.echo import SIDES, point_echo
@@ -21,6 +18,9 @@ from bittrue.scenes.scene import Scene
 from bittrue.scenes.sea import HOP, Sea
 from bittrue.scenes.surface import Surface
 from bittrue.scenes.track import Track
+from bittrue.stream.chunk import Chunk
+from bittrue.system.atomic import refuse_overwriting
+from bittrue.system.parallel import ordered_map
 
 # Every draw has its own stream, so no result depends on the order of the work.
 _WAVES, _SPECKLE, _NOISE, _CALIBRATION = range(4)

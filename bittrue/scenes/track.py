@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.capture import check_geometry
-from bittrue.config.schema import PULSES, Config
+from bittrue.config import Config
+from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.scenes.scene import Scene
+from bittrue.stream.chunk import check_geometry
 
 Floats = NDArray[np.float64]
 Curve = Callable[[Any], NDArray[Any]]

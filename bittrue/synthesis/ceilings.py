@@ -9,9 +9,9 @@ from pathlib import Path
 import tomli_w
 
 from bittrue.errors import InputError
-from bittrue.io.atomic import atomic_file
-from bittrue.io.text import read_text
 from bittrue.synthesis.xilinx import Resources
+from bittrue.system.atomic import atomic_file
+from bittrue.text.files import read_text
 
 #: Those of the `flight` profile.
 FLIGHT = Path(__file__).with_name("ceilings.toml")

@@ -6,15 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from bittrue.analysis.cost import Cost, hardware_cost
 from bittrue.config import Config, load_config
 from bittrue.errors import ConfigError
 from bittrue.hardware.block import TOP, Block, find_block
+from bittrue.hardware.cost import Cost, hardware_cost
 from bittrue.hardware.sources import HDL
-from bittrue.parallel import default_threads
 from bittrue.synthesis import ecp5, targets, xilinx
 from bittrue.synthesis.design import Design
 from bittrue.synthesis.tools import RefusedError, Runner, find
+from bittrue.system.parallel import default_threads
 
 #: A block with too much RAM for an ECP5 is placed with lines of this many bins.
 SHORT_BINS = 1024

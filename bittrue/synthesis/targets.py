@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.fft
 
-from bittrue.analysis.cost import Cost
 from bittrue.blocks.fft import Fft
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES, SWATHS
 from bittrue.fixed.arrays import to_complex
 from bittrue.hardware.blocks.multilook import PIXEL_CLOCKS
+from bittrue.hardware.cost import Cost
 from bittrue.synthesis.xilinx import Resources
 
 DEVICE = "XC7K325T"

@@ -15,8 +15,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from bittrue import child
 from bittrue.errors import InputError, ToolError
+from bittrue.system import child
 
 # The names that a tool goes by, and how to get it.
 _TOOLS = {

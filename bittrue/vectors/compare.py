@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
+from bittrue.hardware.words import Words, bytes_in, field_codes, widened
 from bittrue.vectors.diagnose import Cause, Evidence, diagnose
 from bittrue.vectors.dump import Dump, Reading, read_dump
 from bittrue.vectors.manifest import StreamEntry, VectorSet
-from bittrue.vectors.words import Words, bytes_in, field_codes, widened
 
 _BEATS_AT_ONCE = 1 << 18
 #: A cause must explain this many beats from the line of the first mismatch.

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bittrue.hardware.words import Words, bytes_in, field_codes, widened
 from bittrue.vectors.manifest import FieldEntry, StreamEntry
-from bittrue.vectors.words import Words, bytes_in, field_codes, widened
 
 Codes = NDArray[Any]
 

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.io.cells import Line, content, separator_of, split
-from bittrue.io.text import check_file, detect_encoding, read_text
+from bittrue.hardware.words import Words, bytes_in, decode_hex, digits_in, from_integers, widened
+from bittrue.text.cells import Line, content, separator_of, split
+from bittrue.text.files import check_file, detect_encoding, read_text
 from bittrue.vectors.manifest import FieldEntry, StreamEntry
 from bittrue.vectors.memories import Cells, coe_cells, mif_cells
 from bittrue.vectors.signals import HANDSHAKE, Signal, assign_roles
 from bittrue.vectors.values import Radix, evident_radix, is_value, named_radix, parse_values
-from bittrue.vectors.words import Words, bytes_in, decode_hex, digits_in, from_integers, widened
 
 #: Raw binary, and hex with one word of equal length on every line.
 MAX_BYTES = 1 << 30

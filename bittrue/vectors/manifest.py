@@ -13,8 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from bittrue.errors import InputError
 from bittrue.fixed.format import Format
 from bittrue.hardware import ports
-from bittrue.io.text import check_file, read_text
-from bittrue.vectors.words import Words, bytes_in, decode_hex
+from bittrue.hardware.words import Words, bytes_in, decode_hex
+from bittrue.text.files import check_file, read_text
 
 MANIFEST = "manifest.json"
 KIND = "bittrue-vectors"

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 
 from bittrue.hardware.ports import Ports
+from bittrue.hardware.words import Words, bytes_in, from_integers
 from bittrue.vectors.manifest import PhaseEntry
-from bittrue.vectors.words import Words, bytes_in, from_integers
 
 TARGET_BITS = 32
 OPERATION_BITS = 8

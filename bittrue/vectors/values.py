@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, get_args
 
 from bittrue.errors import InputError
-from bittrue.vectors.words import digits_in
+from bittrue.hardware.words import digits_in
 
 Radix = Literal["hex", "decimal", "binary", "octal"]
 RADIXES: tuple[Radix, ...] = get_args(Radix)

@@ -15,12 +15,12 @@ from bittrue.hardware.block import Block
 from bittrue.hardware.ports import Ports, Stream, width_of
 from bittrue.hardware.segments import Phase, Recording, Segment, record
 from bittrue.hardware.stimulus import first_lines
+from bittrue.hardware.words import FILE_FORMATS, FileFormat, Words, bytes_in, encode, from_integers
 from bittrue.io.capture import Capture
-from bittrue.io.folder import replacing
+from bittrue.system.folder import replacing
 from bittrue.vectors import manifest
 from bittrue.vectors.script import command_bits, script
 from bittrue.vectors.testbench import write_hdl, write_testbenches
-from bittrue.vectors.words import FILE_FORMATS, FileFormat, Words, bytes_in, encode, from_integers
 
 _BYTES_AT_ONCE = 1 << 20
 

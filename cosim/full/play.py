@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.fixed.arrays import Codes
 from bittrue.hardware.block import TOP, find_block
 from bittrue.hardware.top import packets, registers
 from bittrue.hardware.top.run import OUTPUT, Run, inputs
+from bittrue.stream.chunk import Chunk
 
 _WRITE, _READ, _AWAIT_CLEAR = range(3)  # as in harness.cpp
 _READS = ("status", "blocks", *(f"saturation_{block}" for block in packets.COUNTED))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bittrue.analysis import DEFAULT_SCENE, inputs
-from bittrue.capture import Chunk
 from bittrue.golden import GoldenModel
 from bittrue.scenes import chunks
+from bittrue.stream.chunk import Chunk
 
 
 def numbered(first, blocks):

@@ -9,11 +9,11 @@ from bittrue.analysis import analyze
 from bittrue.analysis.conclusions import SAMPLE_STAGES
 from bittrue.analysis.stages import STAGES
 from bittrue.blocks import BitTrueModel, scales
-from bittrue.capture import Chunk
 from bittrue.golden import GoldenModel
 from bittrue.io.capture import Capture, write_capture
 from bittrue.processing import process
 from bittrue.scenes import FULL_SCALE_DBFS, Scene
+from bittrue.stream.chunk import Chunk
 
 QUICK = {"sources": False, "threads": 1}
 

@@ -15,8 +15,8 @@ from bittrue.blocks.obp import length_codes
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.blocks.sinc_interpolator import SincInterpolator
-from bittrue.capture import Chunk
-from bittrue.stream import TAPS, concatenate, one_row
+from bittrue.stream.chunk import Chunk
+from bittrue.stream.model import TAPS, concatenate, one_row
 from tests.signals import extreme_codes
 
 BLOCKS = 5

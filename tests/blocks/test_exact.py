@@ -19,7 +19,7 @@ from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
 from bittrue.blocks.sinc_interpolator import SincInterpolator, tap_codes
 from bittrue.blocks.sincos import SinCos
 from bittrue.config import load_config
-from bittrue.golden.stages import parzen
+from bittrue.config.shapes import parzen
 from tests.exact import Rounder, conjugate, ints, multiply
 from tests.signals import extreme_codes
 

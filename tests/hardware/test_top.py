@@ -8,10 +8,10 @@ from click.testing import CliRunner
 
 from bittrue.cli import cli
 from bittrue.config import load_config
-from bittrue.decoding import decode
 from bittrue.hardware.block import find_block
 from bittrue.hardware.sources import HDL
 from bittrue.hardware.top import packets, registers
+from bittrue.vectors.decoding import decode
 from cosim.benches._obp_scripts import plain
 from cosim.benches.obp import TINY
 from cosim.jobs import Builds, Job, Options

@@ -15,8 +15,8 @@ import pytest
 
 from bittrue.config import load_config
 from bittrue.hardware.block import STANDARD_CASES, block_names
+from bittrue.hardware.words import encode, from_integers
 from bittrue.io.capture import write_capture
-from bittrue.vectors.words import encode, from_integers
 from tests.signals import noise_chunk
 
 

@@ -18,7 +18,7 @@ import click
 
 from bittrue.hardware.block import block_names
 from bittrue.hardware.sources import HDL, LANGUAGES
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 from cosim.jobs import Options
 from cosim.plan import Request, plan
 

@@ -20,7 +20,7 @@ from bittrue.errors import ToolError
 from bittrue.hardware.generate import generate
 from bittrue.hardware.segments import Recording
 from bittrue.hardware.sources import sources
-from bittrue.io.atomic import atomic_file
+from bittrue.system.atomic import atomic_file
 from cosim.jobs import _MODEL, Builds, Job, Options
 from cosim.tools import LANGUAGE, LOG
 from cosim.trials import Outcome, outcome_file

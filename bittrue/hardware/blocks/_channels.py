@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bittrue.blocks.obp import BitTrueModel
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.format import Format
 from bittrue.hardware.ports import Field, iq, iq_fields
 from bittrue.hardware.variants import SMALL_FFT_SIZE
+from bittrue.stream.chunk import Chunk
 
 
 def channel_fields(fmt: Format) -> tuple[Field, ...]:

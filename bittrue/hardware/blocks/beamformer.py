@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bittrue.blocks.beamformer import MIDDLE, Beamformer, beam_codes, ground_range_codes
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -24,6 +23,7 @@ from bittrue.hardware.blocks._sincos import sincos_constants, sincos_rom
 from bittrue.hardware.blocks.doppler_estimator import coefficient_columns, coefficient_fields
 from bittrue.hardware.ports import Field, Ports, Stream, Table
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: Clocks from the last beat of a swath's ninth line to its first beam.
 LATENCY = 34

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from bittrue.blocks.cal_averager import CalAverager
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.errors import InputError
 from bittrue.fixed.arrays import Codes
@@ -16,6 +15,7 @@ from bittrue.hardware.blocks._averages import case_rows, mean_clocks, signal_cas
 from bittrue.hardware.blocks._channels import channel_columns, channel_fields
 from bittrue.hardware.ports import Ports, Stream
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: Pulses in a line, both swaths together, and averaged pulses of an interval.
 LINE_PULSES = 4

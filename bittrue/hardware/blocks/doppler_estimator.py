@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from bittrue.blocks.arctangent import GUARD_BITS, rotation_angles
 from bittrue.blocks.doppler_estimator import DopplerEstimator, DopplerSettings
 from bittrue.blocks.obp import prediction_codes
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.bounds import growth
 from bittrue.config.schema import PULSES, SWATHS
@@ -25,6 +24,7 @@ from bittrue.hardware.blocks._channels import (
 )
 from bittrue.hardware.ports import Field, Ports, Stream
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: The longest interval that a configuration, and so an upload, can ask for.
 MAX_LINES = 1 << 20

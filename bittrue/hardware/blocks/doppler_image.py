@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bittrue.blocks.doppler_image import DopplerImage
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -17,6 +16,7 @@ from bittrue.hardware.blocks._averages import case_rows, mean_clocks, signal_cas
 from bittrue.hardware.blocks._channels import tapped
 from bittrue.hardware.ports import Field, Ports, Stream, iq, iq_fields
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: No less than the stages before and after the dividers.
 PIPELINE_CLOCKS = 18

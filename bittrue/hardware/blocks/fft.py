@@ -7,7 +7,6 @@ import numpy as np
 
 from bittrue.blocks.fft import Fft, twiddle_exponents
 from bittrue.blocks.sincos import unit_circle
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.hardware import stimulus
@@ -15,6 +14,7 @@ from bittrue.hardware.block import Bits, Block, Rom
 from bittrue.hardware.ports import Ports, Stream, iq, iq_fields
 from bittrue.hardware.segments import Segment
 from bittrue.hardware.variants import is_large
+from bittrue.stream.chunk import Chunk
 
 #: The passes with the longest twiddle tables keep only a quarter turn.
 FOLDED_PASSES = 2

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from bittrue.blocks import geometry
 from bittrue.blocks.geometry import Geometry, GeometryConstants
 from bittrue.blocks.obp import length_codes
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.fixed.format import Format
@@ -20,6 +19,7 @@ from bittrue.hardware.block import Bits, Block
 from bittrue.hardware.blocks._channels import any_codes, has_long_lines
 from bittrue.hardware.ports import Field, Ports, Stream, width_of
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 _LENGTHS = ("altitude", "topography", "window_start")
 _INTEGERS = (

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from bittrue.blocks.interferometer import Interferometer
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -22,6 +21,7 @@ from bittrue.hardware.blocks._channels import any_codes, channel_columns, channe
 from bittrue.hardware.blocks._sincos import sincos_constants, sincos_rom
 from bittrue.hardware.ports import Field, Ports, Stream
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 LATENCY = 14
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from bittrue.blocks.interferometer import FIELDS
 from bittrue.blocks.multilook import Multilook
-from bittrue.capture import Chunk
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -26,6 +25,7 @@ from bittrue.hardware.blocks._averages import (
 from bittrue.hardware.blocks._channels import tapped
 from bittrue.hardware.ports import Columns, Field, Ports, Stream, Table
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: The input waits this long for each pixel, while its sums go to the divider.
 PIXEL_CLOCKS = BEAMS * len(FIELDS)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from bittrue.capture import Chunk
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS, CHANNELS, PULSES
 from bittrue.hardware import stimulus
@@ -16,6 +15,7 @@ from bittrue.hardware.ports import Ports
 from bittrue.hardware.segments import Segment
 from bittrue.hardware.top import packets, probes, registers
 from bittrue.hardware.top.run import OUTPUT, Run, inputs, whole_run
+from bittrue.stream.chunk import Chunk
 
 #: Blocks in the shortest Doppler interval.
 SHORTEST = 2

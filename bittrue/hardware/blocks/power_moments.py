@@ -7,7 +7,6 @@ import numpy as np
 
 from bittrue.blocks.interferometer import FIELDS
 from bittrue.blocks.power_moments import PowerMoments
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -23,6 +22,7 @@ from bittrue.hardware.blocks._averages import (
 from bittrue.hardware.blocks._channels import tapped
 from bittrue.hardware.ports import Field, Ports, Stream
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 #: No less than the stages before and after the dividers.
 PIPELINE_CLOCKS = 16

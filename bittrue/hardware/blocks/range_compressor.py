@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
-from bittrue.capture import Chunk
 from bittrue.config import Config, tables
 from bittrue.config.schema import SWATHS
 from bittrue.fixed.arrays import Codes
@@ -15,6 +14,7 @@ from bittrue.hardware.block import Bits, Block
 from bittrue.hardware.blocks.fft import PASS_CLOCKS, case_lines, channel_lines, schedule
 from bittrue.hardware.ports import Ports, Stream, Table, iq, iq_fields
 from bittrue.hardware.segments import Segment
+from bittrue.stream.chunk import Chunk
 
 
 def _ports(config: Config) -> Ports:

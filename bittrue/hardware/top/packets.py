@@ -19,7 +19,7 @@ from bittrue.fixed.arrays import Codes
 from bittrue.hardware.block import Bits
 from bittrue.hardware.ports import SATURATION_COUNT
 from bittrue.io.product import by_block
-from bittrue.stream import Arrays
+from bittrue.stream.model import Arrays
 
 FORMAT_VERSION = 1
 MAGIC = b"OBPK"

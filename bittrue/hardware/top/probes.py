@@ -11,7 +11,7 @@ from bittrue.hardware.blocks._averages import look_columns
 from bittrue.hardware.blocks._channels import channel_columns, channel_fields
 from bittrue.hardware.blocks.doppler_estimator import coefficient_columns
 from bittrue.hardware.ports import Columns, Stream, iq
-from bittrue.stream import Arrays
+from bittrue.stream.model import Arrays
 
 TAPS = ("doppler", "compressed", *GeometryLine._fields, "coregistered", "beams", "looks")
 

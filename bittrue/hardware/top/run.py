@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bittrue.blocks.obp import BitTrueModel, length_codes, prediction_codes
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.schema import PULSES, SWATHS
 from bittrue.fixed.arrays import Codes
@@ -15,6 +14,7 @@ from bittrue.hardware.blocks._channels import channel_columns, channel_fields
 from bittrue.hardware.ports import Columns, Field, Stream
 from bittrue.hardware.segments import Read, Segment
 from bittrue.hardware.top import packets, probes, registers
+from bittrue.stream.chunk import Chunk
 
 _WORDS = tuple(f"word_{lane}" for lane in range(packets.LANES))
 _PREDICTIONS = tuple(f"{swath}_{part}" for swath in SWATHS for part in ("offset", "slope"))

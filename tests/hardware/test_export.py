@@ -110,6 +110,6 @@ def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, manifest, message):
 def test_a_failed_write_leaves_the_earlier_export_whole(tmp_path, monkeypatch):
     assert export("fft", "-o", tmp_path / "out").exit_code == 0
     before = contents(tmp_path)
-    monkeypatch.setattr("bittrue.export._files", lambda *_: {"a": b"", "a/b": b""})
+    monkeypatch.setattr("bittrue.hardware.export._files", lambda *_: {"a": b"", "a/b": b""})
     assert export("fft", "-o", tmp_path / "out").exit_code == 2
     assert contents(tmp_path) == before

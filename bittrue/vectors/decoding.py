@@ -18,10 +18,10 @@ from bittrue.fixed.arrays import Codes
 from bittrue.hardware.top import packets
 from bittrue.hardware.top.packets import HEADER, LANES, Fault, Kind
 from bittrue.hardware.top.run import OUTPUT
-from bittrue.io.atomic import refuse_overwriting
 from bittrue.io.product import ProductWriter, write_product
-from bittrue.io.text import check_file
-from bittrue.stream import one_row
+from bittrue.stream.model import one_row
+from bittrue.system.atomic import refuse_overwriting
+from bittrue.text.files import check_file
 from bittrue.vectors.dump import Reading, read_dump
 from bittrue.vectors.manifest import StreamEntry, field_entries
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
-from bittrue.analysis.quantizers import TABLE, bits_of
 from bittrue.config import Config
+from bittrue.config.bits import TABLE, bits_of
 from bittrue.config.bounds import growth
 from bittrue.config.schema import BEAMS, PULSES, SINC_TAPS
 

@@ -9,13 +9,13 @@ from click.testing import CliRunner
 
 from bittrue.cli import cli
 from bittrue.config import load_config
-from bittrue.decoding import decode
 from bittrue.errors import InputError
 from bittrue.hardware.top import packets
 from bittrue.hardware.top.run import whole_run
 from bittrue.io.capture import Capture
 from bittrue.processing import process
 from bittrue.scenes import Scene, simulate
+from bittrue.vectors.decoding import decode
 
 # Narrow enough to clip in several blocks.
 CONFIG = load_config("small").replace({"words.compressed.integer": 1, "words.beam.integer": 2})

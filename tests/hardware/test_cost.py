@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from bittrue.analysis import hardware_cost
-from bittrue.analysis.cost import slices
 from bittrue.analysis.knapsack import Options, cheapest
 from bittrue.config import load_config
 from bittrue.hardware.block import block_names
+from bittrue.hardware.cost import slices
 
 FLIGHT = load_config()
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bittrue import interrupts
 from bittrue.errors import InputError
+from bittrue.system import interrupts
 
 
 @contextmanager

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.io.cells import Line, content, separator_of, split
-from bittrue.io.text import read_text
+from bittrue.text.cells import Line, content, separator_of, split
+from bittrue.text.files import read_text
 
 MAX_BYTES = 32 << 20
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.capture import Chunk
 from bittrue.config import Config
 from bittrue.config.checks import check_chain
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
+from bittrue.stream.chunk import Chunk
 
 #: Products and taps by name. The first axis counts rows, intervals or blocks.
 Arrays = dict[str, NDArray[Any]]

@@ -18,9 +18,9 @@ from bittrue.hardware.ports import Columns, iq, pack, width_of
 from bittrue.hardware.sources import LANGUAGES, sources
 from bittrue.hardware.top import registers
 from bittrue.hardware.top.header import c_header
-from bittrue.io.folder import replacing
-from bittrue.io.text import read_text
-from bittrue.vectors.words import encode
+from bittrue.hardware.words import encode
+from bittrue.system.folder import replacing
+from bittrue.text.files import read_text
 
 MANIFEST = "export.json"
 FORMAT, FORMAT_VERSION = "bittrue-export", 1

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from bittrue import interrupts
 from bittrue.errors import InputError
+from bittrue.system import interrupts
 
 #: Gives the files of an earlier output in a folder, relative to it. It raises `InputError` if the
 #: folder is somebody else's.

@@ -6,7 +6,7 @@ import pytest
 
 from bittrue.config import load_config
 from bittrue.errors import InputError
-from bittrue.io.table import MAX_BYTES, read_table
+from bittrue.text.table import MAX_BYTES, read_table
 
 VALUES = [[0.5, -1.25], [1200.75, 3], [-7, 255]]
 PLAIN = "0.5,-1.25\n1200.75,3\n-7,255\n"

@@ -1,0 +1,1 @@
+"""Atomic outputs, child processes, signals and threads."""

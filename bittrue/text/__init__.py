@@ -1,0 +1,1 @@
+"""Users' text: encodings, cells, headers, and binding columns by name."""
