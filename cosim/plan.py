@@ -1,7 +1,6 @@
 """Which jobs a request stands for."""
 
 import importlib
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,11 +10,10 @@ from bittrue.hardware.block import Block, block_names, find_block
 from bittrue.hardware.sources import unit_file
 from bittrue.hardware.variants import is_large, on_small_sizes, other_words
 
+from . import own
 from .jobs import CAPTURE_CASE, Job, Options
 from .tools import LANGUAGE, require
 from .trials import Bench, Trial
-
-_SIMULATOR_OF = {".v": "icarus", ".sv": "icarus", ".vhd": "ghdl", ".vhdl": "ghdl"}
 
 
 @dataclass(frozen=True)
@@ -39,27 +37,6 @@ class Request:
 def find_bench(block: str) -> Bench:
     bench: Bench = importlib.import_module(f"{__package__}.benches.{block}").BENCH
     return bench
-
-
-def _simulators(request: Request) -> list[str]:
-    options = request.options
-    chosen = list(dict.fromkeys(request.simulators))
-    if not options.own_sources:
-        if options.own_top:
-            raise InputError("--top names a unit in your own files; give those with --source")
-        return chosen or ["icarus", "ghdl"]
-    if len(request.blocks) != 1:
-        raise InputError("--source needs exactly one BLOCK: the one that your files implement")
-    if options.own_top and not re.fullmatch(r"[A-Za-z_][\w$]*", options.own_top, re.ASCII):
-        raise InputError(f"--top: {options.own_top!r} is not the name of a module or entity")
-    for path in options.own_sources:
-        if (native := _SIMULATOR_OF.get(path.suffix.lower())) is None:
-            raise InputError(f"{path}: should end in one of {', '.join(_SIMULATOR_OF)}")
-        chosen = chosen or [native]
-        for simulator in chosen:
-            if LANGUAGE[simulator] != LANGUAGE[native]:
-                raise InputError(f"{path}: {simulator} cannot read {LANGUAGE[native]}")
-    return chosen
 
 
 def _configs(
@@ -109,22 +86,20 @@ def _trials(request: Request, block: Block, label: str, config: Config) -> list[
     elif request.cases:
         used = {trial.case for trial in trials}
         trials += [Trial(case) for case in block.cases if case not in used]
+    trials = own.suited(trials, block.ports(config), request.options)
     if request.cases:
         trials = _named(trials, request.cases)
     elif request.uses_default_configs and label in bench.only:
         trials = _named(trials, bench.only[label])
     if request.config not in (None, "flight"):
         trials = [replace(trial, must_saturate=False) for trial in trials]
-    if request.options.own_sources:
-        # Another design may have another latency.
-        trials = [replace(trial, max_clocks=None) for trial in trials]
     return trials
 
 
 def plan(request: Request, say: Callable[[str], None] = print) -> list[Job]:
     """The jobs, longest first. `say` is told of anything that runs otherwise than asked."""
     blocks = [find_block(name) for name in dict.fromkeys(request.blocks or block_names())]
-    simulators = _simulators(request)
+    simulators = own.simulators(request.simulators, request.blocks, request.options)
     for simulator in simulators:
         require(simulator)
     jobs = []

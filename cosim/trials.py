@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from bittrue.config import Config
 
-    from .driver import Driver
-
 # Files in the simulator's working folder.
 ORDERS = Path("trials.pickle")  #: the ports, then each trial with its recording
 HEARTBEAT = Path("heartbeat")  #: touched while simulated time moves on
@@ -34,8 +32,8 @@ class Trial:
     max_clocks: int | None = None  #: fail if streaming takes longer, set-up apart
     #: Fail if the model clips nothing. A user's own words may be too wide to, and are let off.
     must_saturate: bool = False
-    #: Runs in place of `Driver.replay`. It must be a module-level function.
-    script: "Callable[[Driver], Awaitable[None]] | None" = None
+    #: Runs in place of `Driver.replay`, and takes the driver. It must be a module-level function.
+    script: Callable[[Any], Awaitable[None]] | None = None
     label: str = ""  #: tells apart trials that would otherwise share a name
 
     @property
