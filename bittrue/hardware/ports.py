@@ -1,7 +1,7 @@
 """A block's ports, and how named fields are packed into their words."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,7 @@ from bittrue.fixed.format import Format
 Columns = Mapping[str, ArrayLike]
 
 SATURATION_COUNT = Format(32, 0, signed=False)
+MOST_LANE_BITS = 1024  #: the widest tdata that AXI-Stream cores offer
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,23 @@ def layout(fields: Sequence[Field]) -> Iterator[tuple[Field, int]]:
     for field in fields:
         yield field, position
         position += field.format.width
+
+
+def lane_width(width: int, lane_bits: int | None) -> int:
+    """The bits that a field takes: as many whole lanes as hold it. None means no lanes."""
+    return width if lane_bits is None else -(-width // lane_bits) * lane_bits
+
+
+def in_lanes(fields: Sequence[Field], lane_bits: int | None) -> tuple[Field, ...]:
+    """The fields widened to whole lanes, as vendors' cores have them.
+
+    Codes keep their values, so `pack` extends a signed field by its sign and an unsigned one by
+    zeros. Wrong padding unpacks as a code that the narrow field cannot hold.
+    """
+    return tuple(
+        replace(f, format=replace(f.format, width=lane_width(f.format.width, lane_bits)))
+        for f in fields
+    )
 
 
 def pack(fields: Sequence[Field], columns: Columns) -> NDArray[np.uint8]:
@@ -150,6 +168,14 @@ class Ports:
     def table_offset_bits(self) -> int:
         """`table_address` is the table's number above this many bits of offset."""
         return max((max(table.depth for table in self.tables) - 1).bit_length(), 1)
+
+    def in_lanes(self, lane_bits: int | None) -> "Ports":
+        """With the tdata of every input and output in lanes. Other ports keep their widths."""
+        inputs, outputs = (
+            tuple(replace(stream, fields=in_lanes(stream.fields, lane_bits)) for stream in streams)
+            for streams in (self.inputs, self.outputs)
+        )
+        return replace(self, inputs=inputs, outputs=outputs)
 
     def signals(self) -> dict[str, tuple[str, int]]:
         """The direction and width of each port, AXI4-Lite apart."""

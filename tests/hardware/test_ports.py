@@ -62,3 +62,22 @@ def test_a_recording_pauses_only_for_set_up_and_reads(tmp_path):
     assert recording.phases[1].table_writes == [(4, 7), (5, 255)]
     data, last = recording.beats(stream)
     assert (to_integers(data), last.tolist()) == ([1, 254, 3, 4], [0, 1, 1, 1])
+
+
+def test_a_field_takes_whole_lanes_and_is_extended_by_its_sign_or_by_zeros():
+    fields = (
+        Field("a", Format(5, 0)),
+        Field("b", Format(3, 0, signed=False)),
+        Field("c", Format(20, 0)),
+        Field("d", Format(16, 0)),
+    )
+    ports = Ports((Stream("s_axis", fields),), (Stream("m_axis", BYTE),), 1, settings=BYTE)
+    assert ports.in_lanes(None) == ports
+    lanes = ports.in_lanes(16)
+    assert [lanes.signals()[name][1] for name in ("s_axis_tdata", "m_axis_tdata", "x")] == [
+        80,
+        16,
+        8,
+    ]
+    packed, _ = lanes.inputs[0].pack({"a": -3, "b": 7, "c": -(1 << 19), "d": 1})
+    assert to_integers(packed) == [0x0001_FFF80000_0007_FFFD]
