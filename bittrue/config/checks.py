@@ -1,7 +1,7 @@
 """What a configuration must satisfy beyond the types and ranges of its keys.
 
-`check` always runs. `check_chain` covers the settings that only matter after range compression, so
-that another radar's chirp can use that block alone without describing a swath.
+`check` always runs. `check_doppler` adds what the Doppler estimator needs, and `check_chain` all the
+rest, so that another radar can use the blocks that take raw lines without describing a swath.
 """
 
 import itertools
@@ -107,12 +107,9 @@ def check(config: Settings) -> None:
     check_bounds(config, min(config.radar.bins, 8192))
 
 
-def check_chain(config: Settings) -> None:
-    """Refuse a configuration whose swath settings do not fit its line."""
+def check_doppler(config: Settings) -> None:
+    """Refuse a configuration whose Doppler windows do not fit its line and its buffer."""
     radar, doppler = config.radar, config.doppler
-    check_bounds(config, radar.bins)
-    _require(radar.bins >= 16, "radar.samples", f"leaves {radar.bins} bins; the chain needs 16")
-    _require(radar.bins * radar.bin_m < 2**19, "radar.sampling_hz", "a line spans more than 524 km")
     (start, first_end), (second_start, end) = tables.doppler_windows(config)
     _require(
         start < first_end and second_start < end <= radar.samples,
@@ -125,6 +122,15 @@ def check_chain(config: Settings) -> None:
         "doppler.buffer_samples",
         f"doppler.windows_m spans {end - start} samples, more than {doppler.buffer_samples}",
     )
+
+
+def check_chain(config: Settings) -> None:
+    """Refuse a configuration whose swath settings do not fit its line."""
+    radar, doppler = config.radar, config.doppler
+    check_bounds(config, radar.bins)
+    _require(radar.bins >= 16, "radar.samples", f"leaves {radar.bins} bins; the chain needs 16")
+    _require(radar.bins * radar.bin_m < 2**19, "radar.sampling_hz", "a line spans more than 524 km")
+    check_doppler(config)
     _require(
         doppler.ground_range_m is None or len(doppler.ground_range_m) == radar.bins,
         "doppler.ground_range_m",
