@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bittrue.fixed.arrays import Codes, as_codes, storage
+from bittrue.fixed.codes import Codes, as_codes, storage
 from bittrue.fixed.format import Format
 
 if TYPE_CHECKING:
