@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
+from bittrue.fixed.portable import settled
 from bittrue.ground import windows
 from bittrue.ground.azimuth_response import beam_offsets
 from bittrue.ground.beams import BeamHeights
@@ -59,14 +60,17 @@ def _resample(
 def _source_rows(ahead: Floats) -> Floats:
     """The fractional row in which each beam looked at each row of the grid.
 
-    A beam's offset jumps when the Doppler does, so this is an inverse and not a subtraction.
+    A beam's offset jumps when the Doppler does, so this is an inverse and not a subtraction. Where
+    it jumps back, the rows that look at ground already seen are passed over.
     """
     rows = len(ahead)
     grid = np.arange(rows)
-    looked = np.maximum.accumulate(grid + ahead.reshape(rows, -1).T, axis=1)
+    looked = np.maximum.accumulate(grid + settled(ahead).reshape(rows, -1).T, axis=1)
+    # Of the rows that reach the same place, the first is the one that looked there.
+    looked += 2.0**-32 * np.cumsum(np.diff(looked, prepend=-np.inf) == 0, axis=1)
     # Beyond the ends the offset stays as it is.
     source = [grid + np.interp(grid, column, grid - column) for column in looked]
-    return np.transpose(source).reshape(ahead.shape)
+    return settled(source).T.reshape(ahead.shape)
 
 
 def _shared_noise(config: Config) -> Floats:
@@ -84,10 +88,10 @@ def combine(
     Each [row, swath, beam, pixel] looked `ahead` rows ahead of the grid, and the grid's pixel lies
     `beyond` pixels farther out than its own.
     """
-    rows, pixels = _source_rows(ahead), np.arange(beyond.shape[-1]) + beyond
+    rows, pixels = _source_rows(ahead), np.arange(beyond.shape[-1]) + settled(beyond)
     along = partial(windows.along_correlation, config)
     beams = _resample(beams, pixels, -1, partial(windows.across_correlation, config))
-    # If no beam reaches a row, the nearest stands in: the row is flagged, and never dropped.
+    # If no beam reaches a row, the nearest stand in: the row is flagged, and never dropped.
     inside = np.clip(rows, 0, len(rows) - 1)
     outside = np.abs(rows - inside)
     stand_in = (outside > 0.5) & (outside == outside.min(axis=2, keepdims=True))

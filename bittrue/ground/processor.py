@@ -10,6 +10,7 @@ import numpy as np
 
 from bittrue.config.shapes import SIDES
 from bittrue.errors import InputError
+from bittrue.fixed.portable import settled
 from bittrue.ground import combine
 from bittrue.ground.beams import POOLED, beam_heights
 from bittrue.ground.history import History
@@ -62,7 +63,7 @@ class _Retrieval:
 
     def _response(self, row: int) -> Response:
         history = self.history
-        lengths = history.altitude[row], history.topography[row]
+        lengths = settled([history.altitude[row], history.topography[row]])
         return self._response_at(*(round(v / _RESPONSE_STEP) * _RESPONSE_STEP for v in lengths))
 
     def check_attitude(self) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bittrue.config import tables
 from bittrue.config.schema import CHANNELS, SINC_TAPS
 from bittrue.config.shapes import SIDES, mirrored_sinc
+from bittrue.fixed.portable import settled
 from bittrue.ground import windows
 from bittrue.ground.view import Floats, View
 from bittrue.scenes.antenna import Beam
@@ -59,7 +60,8 @@ class RangeResponse:
     def __init__(self, view: View, beam: Beam) -> None:
         ground = view.ground_range
         # Evenly in the logarithm, because the spectral shift goes as 1/ρ.
-        spaced = np.searchsorted(ground, np.geomspace(ground[0], ground[-1], _NODES))
+        wanted = np.geomspace(ground[0], ground[-1], _NODES)
+        spaced = np.searchsorted(settled(ground), settled(wanted))
         nodes = ground[np.unique(np.minimum(spaced, len(ground) - 1))]
         swaths = _respond(replace(view, ground_range=nodes), beam)
         coherence, power, looks, self._spread, self._common = (
