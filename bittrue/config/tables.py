@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bittrue.config.schema import DopplerMode, Settings
 from bittrue.errors import ConfigError
+from bittrue.fixed import portable
 
 Floats = NDArray[np.float64]
 
@@ -19,7 +20,7 @@ def chirp(config: Settings) -> NDArray[np.complex128]:
     radar = config.radar
     time = np.arange(radar.pulse_samples) / radar.sampling_hz - radar.pulse_s / 2
     rate = radar.bandwidth_hz / radar.pulse_s * (1 if radar.chirp_direction == "up" else -1)
-    return np.exp(1j * np.pi * time * (rate * time + 2 * radar.chirp_centre_hz))
+    return portable.phasor(time * (rate / 2 * time + radar.chirp_centre_hz))
 
 
 def reference_functions(config: Settings) -> NDArray[np.complex128]:
@@ -31,7 +32,7 @@ def reference_functions(config: Settings) -> NDArray[np.complex128]:
     if section.reference is not None:
         columns = np.array(section.reference).view(np.complex128).T
         return np.broadcast_to(columns, (4, section.fft_size)).reshape(2, 2, -1)
-    spectrum = np.conj(np.fft.fft(chirp(config), section.fft_size))
+    spectrum = np.conj(portable.fft(chirp(config), section.fft_size))
     spectrum /= np.sqrt(radar.pulse_samples * radar.sampling_hz / radar.bandwidth_hz)
     frequency = np.fft.fftfreq(section.fft_size, 1 / radar.sampling_hz)
     centre = radar.chirp_centre_hz + section.filter_offset_hz * np.outer([-1, 1], [1, -1])
@@ -47,16 +48,16 @@ def azimuth_window(config: Settings) -> Floats:
     if section.azimuth_window is not None:
         weights = np.array(section.azimuth_window)
     else:
-        angle = np.linspace(0, 2 * np.pi, section.window_blocks)
-        weights = np.cos(np.outer(angle, range(4))) @ _BLACKMAN_HARRIS
+        turns = np.outer(np.linspace(0, 1, section.window_blocks), range(4))
+        weights = np.sum(portable.phasor(turns).real * _BLACKMAN_HARRIS, axis=1)
     return weights / weights.sum()
 
 
 def nominal_bin(config: Settings, ground_range_m: ArrayLike) -> Floats:
     """Where a ground range falls at the nominal altitude, with the window starting at nadir."""
     height, radius = config.orbit.altitude_m, config.orbit.radius_m
-    chord = 2 * np.sin(np.asarray(ground_range_m) / (2 * radius))
-    slant = np.sqrt(height**2 + radius * (radius + height) * chord**2)
+    chord = 2 * portable.sin(np.asarray(ground_range_m) / (2 * radius))
+    slant = np.sqrt(height * height + radius * (radius + height) * np.square(chord))
     return (slant - height) / config.radar.bin_m
 
 
@@ -67,7 +68,7 @@ def doppler_ground_range(config: Settings) -> Floats:
     height, radius = config.orbit.altitude_m, config.orbit.radius_m
     beyond = np.arange(config.radar.bins) * config.radar.bin_m
     chord = np.sqrt(beyond * (2 * height + beyond) / (radius * (radius + height)))
-    return 2 * radius * np.arcsin(chord / 2)
+    return 2 * radius * portable.arcsin(chord / 2)
 
 
 def doppler_windows(config: Settings) -> NDArray[np.int64]:
@@ -81,7 +82,9 @@ def fit_matrix(config: Settings, mode: DopplerMode) -> Floats:
     if mode.fit_matrix is not None:
         return np.array(mode.fit_matrix)
     # A window averages evenly in slant range, which goes as the square of ground range.
-    near, far = (2 / 3 * (b**3 - a**3) / (b**2 - a**2) for a, b in config.doppler.windows_m)
+    near, far = (
+        2 / 3 * (b * b * b - a * a * a) / (b * b - a * a) for a, b in config.doppler.windows_m
+    )
     return np.array([[far, -near], [-1, 1]]) / (far - near)
 
 

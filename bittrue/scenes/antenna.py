@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bittrue.errors import InputError
+from bittrue.fixed import portable
 
 Floats = NDArray[np.float64]
 
@@ -77,15 +78,15 @@ class Pattern:
     def gain(self, angle: NDArray[Any]) -> NDArray[Any]:
         """One-way power gain, 1 at the peak. A table is zero outside its angles."""
         if self.table is None:
-            return np.exp(np.square(angle - self.centre) * float(-4 * np.log(2) / self.width**2))
+            return portable.exp(np.square((angle - self.centre) / self.width) * (-4 * portable.LN2))
         decibels = np.interp(angle, *self.table, left=-np.inf, right=-np.inf)
-        return np.exp(decibels * (np.log(10) / 10))
+        return portable.from_decibels(decibels)
 
     @property
     def extent(self) -> tuple[float, float]:
         """The angles between which the gain matters."""
         if self.table is None:
-            half = self.width * np.sqrt(-_FLOOR_DB / (40 * np.log10(2)))
+            half = self.width * np.sqrt(-_FLOOR_DB / (40 * portable.LN2 / portable.LN10))
             return self.centre - half, self.centre + half
         angles, decibels = self.table
         strong = np.flatnonzero(decibels >= _FLOOR_DB)
@@ -126,14 +127,15 @@ class Beam:
         if antenna.elevation_pattern is not None:
             self.elevation = read_pattern(antenna.elevation_pattern)
         pitch, yaw = np.radians([antenna.pitch_deg, antenna.yaw_deg])
-        heading, down = np.array([np.sin(yaw), np.cos(yaw), 0]), np.array([0, 0, 1])
+        heading, down = np.array([portable.sin(yaw), portable.cos(yaw), 0]), np.array([0, 0, 1])
         #: Unit vector from the minus_y antenna to the plus_y antenna.
-        self.baseline: Floats = np.array([np.cos(yaw), -np.sin(yaw), 0])
+        self.baseline: Floats = np.array([portable.cos(yaw), -portable.sin(yaw), 0])
         #: Unit normal of the plane in which the azimuth angle is zero.
-        self.forward: Floats = np.cos(pitch) * heading - np.sin(pitch) * down
+        self.forward: Floats = portable.cos(pitch) * heading - portable.sin(pitch) * down
 
     def squint(self, side: Any, look: Any, azimuth: Any = 0.0) -> Floats:
         """The forward part of the unit vector at antenna angles `look` and `azimuth`, in rad."""
         down = np.cross(self.baseline, self.forward)
-        in_plane = side * np.sin(look) * self.baseline[1] + np.cos(look) * down[1]
-        return np.asarray(np.sin(azimuth) * self.forward[1] + np.cos(azimuth) * in_plane)
+        in_plane = side * portable.sin(look) * self.baseline[1] + portable.cos(look) * down[1]
+        turned = portable.sin(azimuth) * self.forward[1]
+        return np.asarray(turned + portable.cos(azimuth) * in_plane)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.config import Config
+from bittrue.fixed import portable
 from bittrue.scenes.echo import pulse
 
 #: RMS of I or Q over the largest code.
@@ -22,4 +23,5 @@ def calibration_pulses(config: Config) -> NDArray[np.complex64]:
     delay = 1 + kind + 0.25 * channel
     turns = (4 * kind + 2 * swath + channel) / 13
     chirps = pulse(config.radar, np.arange(config.calibration.samples) - delay)
-    return np.asarray(np.take(_AMPLITUDES, kind) * np.exp(2j * np.pi * turns) * chirps, "c8")
+    gains = np.take(_AMPLITUDES, kind) * portable.phasor(turns)
+    return portable.multiply(gains, chirps).astype(np.complex64)

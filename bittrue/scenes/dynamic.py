@@ -16,6 +16,7 @@ from scipy.interpolate import (
 
 from bittrue.config import Config
 from bittrue.errors import InputError
+from bittrue.fixed import portable
 from bittrue.scenes.series import read_series
 
 Floats = NDArray[np.float64]
@@ -113,10 +114,10 @@ def doppler_table(config: Config, altitude: CubicSpline, start: float, end: floa
     """
     times = DOPPLER_STEP * np.arange(start // DOPPLER_STEP, end // DOPPLER_STEP + 2)
     ground = np.mean(config.doppler.windows_m, axis=1)[:, None]
-    cosine = np.cos(np.arctan2(ground, altitude(times)))
+    cosine = portable.cos(portable.arctan2(ground, altitude(times)))
     doppler = -2 * altitude(times, 1) * cosine / config.radar.wavelength_m
-    coefficients = np.polynomial.polynomial.polyfit(ground[:, 0], doppler, 1)
-    return make_interp_spline(times, coefficients.T, k=1)
+    slope = (doppler[1] - doppler[0]) / (ground[1] - ground[0])
+    return make_interp_spline(times, np.stack([doppler[0] - slope * ground[0], slope], 1), k=1)
 
 
 class _Fit:

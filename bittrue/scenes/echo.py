@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, Radar
+from bittrue.fixed import portable
 from bittrue.scenes.antenna import Beam
 from bittrue.scenes.track import Track
 
@@ -24,13 +25,13 @@ def pulse(radar: Radar, samples: Floats) -> NDArray[np.complex128]:
     time = (samples - length / 2) / radar.sampling_hz
     rate = radar.bandwidth_hz / radar.pulse_s * (1 if radar.chirp_direction == "up" else -1)
     turns = (rate / 2 * time + radar.chirp_centre_hz) * time
-    return np.where((samples >= 0) & (samples < length), np.exp(2j * np.pi * turns), 0)
+    return np.where((samples >= 0) & (samples < length), portable.phasor(turns), 0)
 
 
 def paths(radar: Radar, beam: Beam, point: Vector) -> list[Floats]:
     """For each channel, the distance from the transmitting antenna to `point` and back, m."""
     right, forward, down = point
-    squared = right * right + forward * forward + down * down + radar.baseline_m**2 / 4
+    squared = right * right + forward * forward + down * down + np.square(radar.baseline_m / 2)
     baseline = radar.baseline_m * beam.baseline
     along_baseline = right * baseline[0] + forward * baseline[1]
     ranges = np.sqrt(squared - along_baseline), np.sqrt(squared + along_baseline)
@@ -60,14 +61,16 @@ def point_echo(
     cross, along, height = position
     time = lines / radar.prf_hz
     ahead = (along - track.ground_speed * time) / radius
-    in_plane = (radius + height) * np.cos(cross / radius)
+    in_plane = (radius + height) * portable.cos(cross / radius)
     point = (
-        np.full(len(lines), (radius + height) * np.sin(cross / radius)),
-        in_plane * np.sin(ahead),
-        radius + track.altitude(time) - in_plane * np.cos(ahead),
+        np.full(len(lines), (radius + height) * portable.sin(cross / radius)),
+        in_plane * portable.sin(ahead),
+        radius + track.altitude(time) - in_plane * portable.cos(ahead),
     )
-    gain = beam.azimuth.gain(np.arcsin(azimuth_sine(beam, point, np.linalg.norm(point, axis=0))))
+    distance = np.sqrt(sum(part * part for part in point))
+    gain = beam.azimuth.gain(portable.arcsin(azimuth_sine(beam, point, distance)))
     path = np.stack(paths(radar, beam, point), axis=1)
     delay = (path / 2 - track.window_start(lines)[:, None]) / radar.bin_m
-    phasor = gain[:, None] * np.exp(-2j * np.pi * (path / radar.wavelength_m % 1))
-    return np.asarray(phasor[..., None] * pulse(radar, np.arange(radar.samples) - delay[..., None]))
+    phasor = gain[:, None] * portable.phasor(-path / radar.wavelength_m)
+    chirps = pulse(radar, np.arange(radar.samples) - delay[..., None])
+    return portable.multiply(phasor[..., None], chirps)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from bittrue.fixed import portable
 from bittrue.scenes.antenna import Antenna
 
 #: The level at which a point's chirp just reaches the largest ADC code.
@@ -83,4 +84,4 @@ class Scene(Antenna):
     def snr(self) -> float:
         """The SNR as a ratio; infinite without thermal noise."""
         decibels = SNR_DB if self.snr_db is None else self.snr_db
-        return 10 ** (decibels / 10) if self.noisy else math.inf
+        return float(portable.from_decibels(decibels)) if self.noisy else math.inf

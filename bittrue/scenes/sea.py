@@ -7,6 +7,7 @@ ambiguities included, with its exact ranges to both antennas at the segment's mi
 segment its phase advances at its exact Doppler, which makes the sum over cells an inverse FFT.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from bittrue.config import Config
+from bittrue.fixed import portable
 from bittrue.fixed.jit import kernel
 from bittrue.scenes.antenna import Beam
 from bittrue.scenes.echo import SIDES, Vector, azimuth_sine, paths, pulse
@@ -52,20 +54,29 @@ def _deposit(profiles: Any, rows: Any, positions: Any, phasors: Any, taps: Any) 
                     near[tap] += complex(weights[tap] * phasor.real, weights[tap] * phasor.imag)
 
 
+@kernel
+def _filter(spectra: Any, responses: Any, which: Any) -> None:
+    """`portable.multiply` in place: spectra [channel, line, bin] by each line's response."""
+    for channel in range(spectra.shape[0]):
+        for line in range(spectra.shape[1]):
+            spectrum, response = spectra[channel, line], responses[which[line]]
+            for index in range(len(spectrum)):
+                spectrum[index] *= response[index]
+
+
+@lru_cache(maxsize=4)
 def _delay_taps(band: float) -> NDArray[np.float32]:
     """[fraction, tap]: least-squares fractional delays over `band`, a part of the sample rate."""
     taps = np.arange(_TAPS) - (_TAPS // 2 - 1)
     fractions = (np.arange(_FRACTIONS) + 0.5) / _FRACTIONS
-    gram, wanted = (np.sinc(band * (taps[:, None] - at)) for at in (taps, fractions))
-    return np.ascontiguousarray(np.linalg.solve(gram, wanted).T, np.float32)
+    angles = (np.pi * band * (taps[:, None] - at) for at in (taps, fractions))
+    gram, wanted = (np.divide(portable.sin(x), x, np.ones_like(x), where=x != 0) for x in angles)
+    return np.ascontiguousarray(portable.solve(gram, wanted).T, np.float32)
 
 
 def _phasors(turns: Floats) -> Complexes:
     """exp(−2πj·turns). Whole turns go first, so that single precision is enough."""
-    angle = (np.rint(turns) - turns).astype(np.float32) * np.float32(2 * np.pi)
-    phasors = np.empty(turns.shape, np.complex64)
-    phasors.real, phasors.imag = np.cos(angle), np.sin(angle)
-    return phasors
+    return portable.phasor((np.rint(turns) - turns).astype(np.float32))
 
 
 class Strips(NamedTuple):
@@ -110,15 +121,15 @@ class Frame:
         """[line, channel, sample] for `wanted` of the segment's lines."""
         radar, size = self._radar, self._profiles.shape[-1]
         offsets = np.arange(-HOP, HOP)[wanted]
-        lines = scipy.fft.ifft(self._profiles, axis=1, norm="forward")[:, offsets]
+        lines = scipy.fft.ifft(self._profiles, axis=1, norm="forward").take(offsets, axis=1)
         spectra = scipy.fft.fft(lines, overwrite_x=True)
         advance = (self._starts[wanted] - self.nearest) / radar.bin_m
         distinct, which = np.unique(advance, return_inverse=True)
         response = _phasors(-distinct[:, None] * np.fft.fftfreq(size))
-        response *= scipy.fft.fft(pulse(radar, np.arange(float(radar.pulse_samples))), size)
-        spectra *= response[which]
+        chirp = pulse(radar, np.arange(float(radar.pulse_samples))).astype(np.complex64)
+        _filter(spectra, portable.multiply(response, scipy.fft.fft(chirp, size)), which)
         echo = scipy.fft.ifft(spectra, overwrite_x=True)[..., : radar.samples]
-        echo *= np.cos(np.pi * offsets / CELLS).astype(np.float32)[:, None]
+        echo *= portable.cos(np.pi * offsets / CELLS).astype(np.float32)[:, None]
         return np.asarray(echo.swapaxes(0, 1))
 
 
@@ -145,17 +156,18 @@ class Sea:
         step = self._config.radar.bin_m
         first = max(nearest, orbit - sphere)
         edges = first + step * np.arange(max(int((farthest - first) / step), 0) + 2)
-        drop = (edges**2 - (orbit - sphere) ** 2) / (2 * orbit)
+        drop = (edges**2 - np.square(orbit - sphere)) / (2 * orbit)
         across = np.sqrt(np.maximum(drop * (2 * sphere - drop), 0))
         width, slant = np.diff(across), edges[:-1] + step / 2
-        look = np.arcsin((across[:-1] + width / 2) / slant)
+        look = portable.arcsin((across[:-1] + width / 2) / slant)
         # Sigma-0 is the same at every angle, and 1/r⁴ changes by 0.04 dB over the swath.
         return Strips(across[:-1], width, slant, look, width * self._beam.elevation.gain(look) ** 2)
 
     def power_at(self, look: float) -> float:
         """The power of the strip at a look angle, at line 0."""
         orbit, sphere = self._radii(0.0)
-        slant = orbit * np.cos(look) - np.sqrt(max(sphere**2 - (orbit * np.sin(look)) ** 2, 0))
+        aside = orbit * portable.sin(look)
+        slant = orbit * portable.cos(look) - np.sqrt(max(sphere * sphere - aside * aside, 0))
         return float(self.strips(0.0, slant, slant).power[0])
 
     def mean_power(self) -> float:
@@ -189,7 +201,7 @@ class Sea:
             side * np.array([[0.0], abeam.near]), frame.time * self._track.ground_speed + ahead
         )
         relief = np.abs(heights + self._config.orbit.radius_m - sphere).max()
-        migration = ahead[0] ** 2 / (2 * frame.farthest) * orbit / sphere
+        migration = np.square(ahead[0]) / (2 * frame.farthest) * orbit / sphere
         return float(relief + self._surface.wave_limit + migration)
 
     def _scatter(self, frame: Frame, side: int, rng: np.random.Generator) -> None:
@@ -199,14 +211,14 @@ class Sea:
         strips = self.strips(frame.time, frame.nearest - margin, frame.farthest + margin)
         # A climbing platform sees zero Doppler ahead of nadir.
         climb = float(self._track.climb(frame.time)) / self._config.orbit.speed_m_s
-        zero_doppler = climb * np.cos(strips.look)
+        zero_doppler = climb * portable.cos(strips.look)
         extent = np.array(beam.azimuth.extent)[:, None]
         limits = (beam.squint(side, strips.look, extent) - zero_doppler) / self._cell
         cells = np.arange(int(np.ceil(limits.min())), int(np.floor(limits.max())) + 1)
         scale = np.sqrt(strips.power / self._cells_in_beam).astype(np.float32)
         near, width = side * strips.near, side * strips.width
         # Turns distances across the line of sight into arcs of the reference sphere.
-        to_arc = radius * np.arcsin((strips.near + 1) / sphere) / (strips.near + 1)
+        to_arc = radius * portable.arcsin((strips.near + 1) / sphere) / (strips.near + 1)
         for batch in np.array_split(cells, min(len(cells), len(cells) * len(near) // _BATCH + 1)):
             shape = len(batch), len(near)
             # A strip is a hundred wavelengths deep, so the position alone makes the phase random.
@@ -216,7 +228,7 @@ class Sea:
             distance = radius + self._surface.height(right * to_arc, along)
             down = orbit - np.sqrt(distance * distance - right * right - forward * forward)
             point = right, forward, down
-            angle = np.arcsin(azimuth_sine(beam, point, strips.slant).astype(np.float32))
+            angle = portable.arcsin(azimuth_sine(beam, point, strips.slant).astype(np.float32))
             amplitude = np.sqrt(rng.standard_exponential(shape, np.float32)) * scale
             amplitude *= beam.azimuth.gain(angle) * self._surface.amplitude(along)
             frame.add(batch, point, amplitude)

@@ -1,8 +1,7 @@
 """From a scene to ADC codes, a few lines at a time."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from numpy.typing import NDArray
 from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
+from bittrue.fixed import portable
 from bittrue.scenes import calibration
 from bittrue.scenes.antenna import Beam
 from bittrue.scenes.echo import SIDES, point_echo
@@ -19,20 +19,10 @@ from bittrue.scenes.sea import HOP, Sea
 from bittrue.scenes.surface import Surface
 from bittrue.scenes.track import Track
 from bittrue.stream.chunk import Chunk
-from bittrue.system.atomic import refuse_overwriting
 from bittrue.system.parallel import ordered_map
 
 # Every draw has its own stream, so no result depends on the order of the work.
 _WAVES, _SPECKLE, _NOISE, _CALIBRATION = range(4)
-
-
-@dataclass(frozen=True)
-class Summary:
-    """What `simulate` made."""
-
-    lines: int
-    level_dbfs: float  #: measured over all the echo codes
-    clipped: int  #: I and Q values that the ADC limited
 
 
 class Simulator:
@@ -88,10 +78,11 @@ class Simulator:
                     "elevation pattern"
                 )
             if scene.target_db is not None:
-                look = np.arctan2(self.targets[1][0], float(self.track.altitude(0.0)))
-                target = self._sea.power_at(look) * oversampling * 10 ** (scene.target_db / 10)
+                look = float(portable.arctan2(self.targets[1][0], self.track.altitude(0.0)))
+                over_sea = float(portable.from_decibels(scene.target_db))
+                target = self._sea.power_at(look) * oversampling * over_sea
         noise = compressed / scene.snr
-        rms = self.config.adc.max_code * 10 ** (scene.level_dbfs / 20)
+        rms = self.config.adc.max_code * portable.from_decibels(scene.level_dbfs / 2)
         self._gain = float(rms * np.sqrt(2 / (signal + noise)))
         self._target_amplitude = self._gain * float(np.sqrt(target))
         self.noise_rms = self._gain * float(np.sqrt(noise / 2))
@@ -168,32 +159,3 @@ def chunks(
     Without `quantize`, the chunks hold the ADC's input: floats in units of one code, not clipped.
     """
     return Simulator(load_config(config), scene, lines, seed).chunks(threads, quantize)
-
-
-def simulate(
-    path: str | os.PathLike[str],
-    config: str | os.PathLike[str] | Config,
-    scene: Scene,
-    lines: int,
-    seed: int = 0,
-    *,
-    threads: int | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> Summary:
-    """Write a capture with its truth. `progress` is given the lines done and their total."""
-    from bittrue.io.capture import write_capture
-    from bittrue.scenes.truth import write_truth
-
-    config = load_config(config)
-    refuse_overwriting(path, *scene.files)
-    simulator = Simulator(config, scene, lines, seed)
-    energy = 0
-    with write_capture(path, lines) as writer:
-        for chunk in simulator.chunks(threads):
-            writer.write(chunk)
-            energy += int(np.square(chunk.echo, dtype=np.int32).sum(dtype=np.int64))
-            if progress is not None:
-                progress(writer.written, lines)
-        write_truth(writer, simulator)
-    power = energy / (lines * 8 * config.radar.samples) / config.adc.max_code**2
-    return Summary(lines, float(10 * np.log10(power)) if power else -np.inf, simulator.clipped)

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from bittrue.fixed import portable
 from bittrue.scenes.scene import Scene
 from bittrue.scenes.track import Track
 
@@ -14,19 +15,19 @@ Floats = NDArray[np.float64]
 #: The wave field repeats after this many points each way; a power of two.
 _TILE = 1024
 _POINTS_PER_WAVE = 24
-_JONSWAP_PEAK = 3.3
+_JONSWAP_PEAK = 1.1939224684724346  # ln 3.3
 
 
 def wave_tile(scene: Scene, rng: np.random.Generator) -> NDArray[np.float32]:
     """[along, cross] heights with a JONSWAP spectrum and a Gaussian spread of directions (§9.2)."""
     axis = np.fft.fftfreq(_TILE) * _POINTS_PER_WAVE  # wavenumber over the peak's
     cross, along = axis[None, :], axis[:, None]
-    wavenumber = np.maximum(np.hypot(cross, along), 0.05)
+    wavenumber = np.maximum(np.sqrt(cross**2 + along**2), 0.05)
     frequency = np.sqrt(wavenumber)  # deep water
-    sharpness = np.exp(-0.5 * ((frequency - 1) / np.where(frequency < 1, 0.07, 0.09)) ** 2)
-    turn = np.degrees(np.arctan2(cross, along)) - scene.wave_direction_deg
+    sharpness = portable.exp(-0.5 * ((frequency - 1) / np.where(frequency < 1, 0.07, 0.09)) ** 2)
+    turn = np.degrees(portable.arctan2(cross, along)) - scene.wave_direction_deg
     spread = ((turn + 180) % 360 - 180) / scene.wave_spread_deg
-    density = np.exp(-1.25 / wavenumber**2 - spread**2 / 2) * _JONSWAP_PEAK**sharpness
+    density = portable.exp(_JONSWAP_PEAK * sharpness - 1.25 / wavenumber**2 - spread**2 / 2)
     amplitude = np.sqrt(density) / wavenumber**2
     draws = rng.standard_normal((_TILE, 2 * _TILE)).view(np.complex128)
     heights = scipy.fft.ifft2(amplitude * draws).real
@@ -71,4 +72,4 @@ class Surface:
             return 1.0
         middle = self.middle if scene.slick_along_m is None else scene.slick_along_m
         inside = np.abs(along - middle) < scene.slick_width_m / 2
-        return np.where(inside, 10 ** (scene.slick_db / 20), 1.0)
+        return np.where(inside, portable.from_decibels(scene.slick_db / 2), 1.0)

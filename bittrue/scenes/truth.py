@@ -1,18 +1,14 @@
 """What the simulator knew, for the `truth` group of a capture."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from bittrue.config.schema import PULSES
 from bittrue.io.capture import CaptureWriter
 from bittrue.scenes.echo import SIDES
-
-if TYPE_CHECKING:
-    from bittrue.scenes.simulator import Simulator
+from bittrue.scenes.simulator import Simulator
 
 
-def write_truth(writer: CaptureWriter, simulator: "Simulator") -> None:
+def write_truth(writer: CaptureWriter, simulator: Simulator) -> None:
     """Store the settings, and the surface and Doppler on the grid of the product."""
     config, track, surface = simulator.config, simulator.track, simulator.surface
     scene, grid = simulator.scene, config.multilook

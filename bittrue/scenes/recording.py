@@ -1,0 +1,49 @@
+"""A simulated capture as a file."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bittrue.config import Config, load_config
+from bittrue.io.capture import write_capture
+from bittrue.scenes.scene import Scene
+from bittrue.scenes.simulator import Simulator
+from bittrue.scenes.truth import write_truth
+from bittrue.system.atomic import refuse_overwriting
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What `simulate` made."""
+
+    lines: int
+    level_dbfs: float  #: measured over all the echo codes
+    clipped: int  #: I and Q values that the ADC limited
+
+
+def simulate(
+    path: str | os.PathLike[str],
+    config: str | os.PathLike[str] | Config,
+    scene: Scene,
+    lines: int,
+    seed: int = 0,
+    *,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Summary:
+    """Write a capture with its truth. `progress` is given the lines done and their total."""
+    config = load_config(config)
+    refuse_overwriting(path, *scene.files)
+    simulator = Simulator(config, scene, lines, seed)
+    energy = 0
+    with write_capture(path, lines) as writer:
+        for chunk in simulator.chunks(threads):
+            writer.write(chunk)
+            energy += int(np.square(chunk.echo, dtype=np.int32).sum(dtype=np.int64))
+            if progress is not None:
+                progress(writer.written, lines)
+        write_truth(writer, simulator)
+    power = energy / (lines * 8 * config.radar.samples) / config.adc.max_code**2
+    return Summary(lines, float(10 * np.log10(power)) if power else -np.inf, simulator.clipped)
