@@ -82,9 +82,8 @@ def fit_matrix(config: Settings, mode: DopplerMode) -> Floats:
     if mode.fit_matrix is not None:
         return np.array(mode.fit_matrix)
     # A window averages evenly in slant range, which goes as the square of ground range.
-    near, far = (
-        2 / 3 * (b * b * b - a * a * a) / (b * b - a * a) for a, b in config.doppler.windows_m
-    )
+    windows = config.doppler.windows_m
+    near, far = (2 / 3 * (b * b * b - a * a * a) / (b * b - a * a) for a, b in windows)
     return np.array([[far, -near], [-1, 1]]) / (far - near)
 
 

@@ -88,7 +88,7 @@ def combine(
     Each [row, swath, beam, pixel] looked `ahead` rows ahead of the grid, and the grid's pixel lies
     `beyond` pixels farther out than its own.
     """
-    rows, pixels = _source_rows(ahead), np.arange(beyond.shape[-1]) + settled(beyond)
+    rows, pixels = _source_rows(ahead), settled(beyond) + np.arange(beyond.shape[-1])
     along = partial(windows.along_correlation, config)
     beams = _resample(beams, pixels, -1, partial(windows.across_correlation, config))
     # If no beam reaches a row, the nearest stand in: the row is flagged, and never dropped.

@@ -167,7 +167,7 @@ class Sea:
         """The power of the strip at a look angle, at line 0."""
         orbit, sphere = self._radii(0.0)
         aside = orbit * portable.sin(look)
-        slant = orbit * portable.cos(look) - np.sqrt(max(sphere * sphere - aside * aside, 0))
+        slant = orbit * portable.cos(look) - np.sqrt(np.maximum(sphere * sphere - aside * aside, 0))
         return float(self.strips(0.0, slant, slant).power[0])
 
     def mean_power(self) -> float:
