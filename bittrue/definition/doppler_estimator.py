@@ -12,7 +12,7 @@ from fxpmath import Fxp
 from numpy.typing import ArrayLike
 
 from bittrue.config import Config
-from bittrue.config.checks import check_chain
+from bittrue.config.checks import check_doppler
 from bittrue.config.schema import PULSES
 from bittrue.definition.arctangent import arctangent
 from bittrue.definition.exact import Exact, conjugate, multiply, rounded, stack, wrapped
@@ -35,7 +35,7 @@ def doppler_estimator(
     `land` is a flag [block], and `prediction` is [block, swath, coefficient]. An interval takes
     both from its first block.
     """
-    check_chain(config)
+    check_doppler(config)
     word, settings = config.words.doppler.format, DopplerSettings.of(config)
     predicted = take("prediction", prediction, word, None, 2, 2)
     blocks, modes = predicted.shape[0], np.asarray(land)

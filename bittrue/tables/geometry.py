@@ -46,7 +46,7 @@ class GeometryConstants(NamedTuple):
         versine = sine + 8
         delay = Constant.of(radar.baseline_m / (2 * radar.bin_m), w.delay.width + 6)
         phase = Constant.of(radar.baseline_m / radar.wavelength_m, sine + 2)
-        cubic = Constant.of(2.0 ** (SQUARE_DROP + CUBE_DROP) / (6 * radius**2), 16)
+        cubic = Constant.of(2.0 ** (SQUARE_DROP + CUBE_DROP) / (6 * radius * radius), 16)
         return cls(
             step=round(radar.bin_m * 2.0 ** (length + STEP_GUARD_BITS)),
             radius=round(radius * 2.0**length),

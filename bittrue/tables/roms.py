@@ -7,6 +7,7 @@ import numpy as np
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES, SINC_TAPS
+from bittrue.fixed import portable
 from bittrue.fixed.format import Format
 from bittrue.fixed.fxp import Codes, table
 from bittrue.tables.quantize import quantized
@@ -25,7 +26,7 @@ MIDDLE = PULSES // 2
 @lru_cache(maxsize=32)
 def quarter_cosine(points: int, fmt: Format) -> Codes:
     """cos(2πk/points) for k from 0 to points/4 inclusive: all that a ROM needs to hold."""
-    codes = table(np.cos(2 * np.pi * np.arange(points // 4 + 1) / points), fmt)
+    codes = table(portable.phasor(np.arange(points // 4 + 1) / points).real, fmt)
     codes.flags.writeable = False
     return codes
 
@@ -41,16 +42,18 @@ def unit_circle(points: int, fmt: Format) -> Codes:
 def rotation_angles(bits: int) -> tuple[int, ...]:
     """atan(2**-i) in turns for each iteration, with `bits + GUARD_BITS` fraction bits."""
     scale = 2.0 ** (bits + GUARD_BITS) / (2 * math.pi)
-    return tuple(round(math.atan(2.0**-i) * scale) for i in range(bits + 1))
+    angles = portable.arctan2(np.ldexp(1.0, -np.arange(bits + 1)), 1.0)
+    return tuple(round(angle * scale) for angle in angles.tolist())
 
 
 def tap_codes(config: Config) -> Codes:
     """[delay code, tap]: DCT-II interpolation, which mirrors the 8 samples at both ends."""
     delay = config.words.delay.format
     position = CENTRE_TAP + np.arange(delay.max_code + 1) * delay.lsb
-    harmonics = np.pi * np.arange(1, SINC_TAPS) / SINC_TAPS
-    basis = np.cos(np.outer(harmonics, np.arange(SINC_TAPS) + 0.5))
-    taps = (1 + 2 * np.cos(np.outer(position + 0.5, harmonics)) @ basis) / SINC_TAPS
+    harmonics = np.arange(1, SINC_TAPS) / (2 * SINC_TAPS)  # turns
+    basis = portable.phasor(np.outer(harmonics, np.arange(SINC_TAPS) + 0.5)).real
+    waves = portable.phasor(np.outer(position + 0.5, harmonics)).real
+    taps = (1 + 2 * np.sum(waves[..., None] * basis, axis=1)) / SINC_TAPS
     return quantized(taps, config.words.sinc.format, "the taps", "words.sinc")
 
 
@@ -58,4 +61,4 @@ def beam_codes(config: Config) -> Codes:
     """[beam, line, iq]: the factor that each line takes in each beam."""
     offsets = np.arange(PULSES) - MIDDLE
     turns = config.azimuth.processed_fraction * np.outer(offsets, offsets) / PULSES
-    return quantized(np.exp(-2j * np.pi * turns), config.words.ramp.format, "a ramp", "words.ramp")
+    return quantized(portable.phasor(-turns), config.words.ramp.format, "a ramp", "words.ramp")
