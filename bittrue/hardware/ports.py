@@ -15,6 +15,15 @@ Columns = Mapping[str, ArrayLike]
 SATURATION_COUNT = Format(32, 0, signed=False)
 MOST_LANE_BITS = 1024  #: the widest tdata that AXI-Stream cores offer
 
+#: Direction, seen from the block, and width of each AXI4-Lite port.
+_AXI_LITE = {
+    **dict.fromkeys(("awaddr", "araddr"), ("in", 12)),
+    **dict.fromkeys(("awvalid", "wvalid", "bready", "arvalid", "rready"), ("in", 1)),
+    **dict.fromkeys(("awready", "wready", "bvalid", "arready", "rvalid"), ("out", 1)),
+    **{"wdata": ("in", 32), "wstrb": ("in", 4), "rdata": ("out", 32)},
+    **dict.fromkeys(("bresp", "rresp"), ("out", 2)),
+}
+
 
 @dataclass(frozen=True)
 class Field:
@@ -195,6 +204,11 @@ class Ports:
         if not self.registers:
             signals["saturation_count"] = "out", SATURATION_COUNT.width
         return signals
+
+    def all_signals(self) -> dict[str, tuple[str, int]]:
+        """The same with AXI4-Lite."""
+        lite = _AXI_LITE if self.registers else {}
+        return self.signals() | {f"s_axil_{name}": port for name, port in lite.items()}
 
     def table_writes(self, contents: Mapping[str, Columns]) -> list[tuple[int, int]]:
         """The (address, word) pairs that upload whole tables."""
