@@ -43,6 +43,8 @@ class Driver:
 
     def check_ports(self) -> None:
         for name, (_, width) in self.ports.signals().items():
+            if "." in name:  # a stream inside the unit
+                continue
             signal = getattr(self.dut, name, None)
             if signal is None:
                 raise Fault(f"there is no port {name}")

@@ -2,8 +2,9 @@
 
 import json
 import pickle
+import shutil
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -45,6 +46,8 @@ class Job:
     config: Config
     trials: Sequence[Trial]
     seconds: float = 0  #: a guess, for ordering
+    #: Changes a private copy of the HDL folder before it is built.
+    edit: Callable[[Path, Config], None] | None = None
 
     @property
     def name(self) -> str:
@@ -85,10 +88,14 @@ class Builds:
         generated = self.folder(job) / "generated"
         generate(job.config, [job.block], generated)
         own = [path.resolve() for path in options.own_sources]
+        hdl = options.hdl
+        if job.edit is not None:
+            hdl = Path(shutil.copytree(hdl, self.folder(job) / "hdl"))
+            job.edit(hdl, job.config)
         if own:
-            files = with_dependencies(own, language, [options.hdl / language, generated])
+            files = with_dependencies(own, language, [hdl / language, generated])
         else:
-            files = sources(job.block.unit, language, generated, options.hdl)
+            files = sources(job.block.unit, language, generated, hdl)
         return Simulation(
             simulator=job.simulator,
             top=options.own_top or job.block.unit,

@@ -51,7 +51,7 @@ class Simulation:
     waves: bool = False
     timeout: float = 300  #: seconds allowed to each build step, and between heartbeats
     quick_multiply: bool = True
-    coverage: bool = False  #: Verilator writes the line coverage into coverage.dat
+    coverage: bool = False  #: Verilator writes line and toggle coverage into coverage.dat
 
 
 def require(simulator: str) -> None:
@@ -113,7 +113,8 @@ def _runner(run: Simulation) -> Any:
     }
     if run.simulator == "icarus":
         return cocotb_test.Icarus(**common, sim_args=["-n"])
-    return verilator.Runner(**common, compile_args=["--coverage-line"] if run.coverage else [])
+    coverage = ["--coverage-line", "--coverage-toggle"] if run.coverage else []
+    return verilator.Runner(**common, compile_args=coverage)
 
 
 def _execute(

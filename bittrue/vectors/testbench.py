@@ -85,7 +85,11 @@ def _write_lanes(folder: Path, block: Block, ports: Ports, lane_bits: int, suffi
     """A wrapper that gives our block the ports of a set in lanes."""
     context = _context(block, ports, lane_bits) | {"lane_bits": lane_bits}
     context["padded"] = {
-        f"{stream.name}_tdata": (stream in ports.inputs, stream.width, [*_padded(stream, lane_bits)])
+        f"{stream.name}_tdata": (
+            stream in ports.inputs,
+            stream.width,
+            [*_padded(stream, lane_bits)],
+        )
         for stream in ports.inputs + ports.outputs
     }
     path = folder / f"{context['unit']}{suffix}"
