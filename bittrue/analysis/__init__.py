@@ -2,10 +2,10 @@
 
 from bittrue.analysis.heights import Error
 from bittrue.analysis.inputs import DEFAULT_SCENE
-from bittrue.analysis.optimizer import Optimization, optimize
-from bittrue.analysis.result import Analysis
-from bittrue.analysis.study import analyze
-from bittrue.analysis.sweeps import Sweep, sweep
+from bittrue.analysis.optimizing.optimizer import Optimization, optimize
+from bittrue.analysis.study.analyze import analyze
+from bittrue.analysis.study.result import Analysis
+from bittrue.analysis.sweeping.sweeps import Sweep, sweep
 from bittrue.hardware.cost import Cost, hardware_cost
 
 __all__ = [

@@ -48,7 +48,8 @@ def command(
     json_path: Path | None,
 ) -> None:
     """Measure quantization error, on a capture or a simulated sea."""
-    from bittrue.analysis import analyze, tables
+    from bittrue.analysis import analyze
+    from bittrue.analysis.study import tables
 
     if capture is not None and (settings or seed is not None):
         raise InputError("--set and --seed describe a scene, and cannot be used with a capture")

@@ -71,8 +71,9 @@ def command(
     json_path: Path | None,
 ) -> None:
     """Find the cheapest word widths that meet a height-error budget."""
-    from bittrue.analysis import optimize, tables
-    from bittrue.analysis.optimizer import DEFAULT_SCENES
+    from bittrue.analysis import optimize
+    from bittrue.analysis.optimizing import tables
+    from bittrue.analysis.optimizing.optimizer import DEFAULT_SCENES
 
     scene = scene_of(settings)
     kinds = kinds or tuple(each.kind for each in DEFAULT_SCENES)

@@ -75,8 +75,8 @@ def command(
     json_path: Path | None,
 ) -> None:
     """Measure the height error over a grid of settings. Run it again to resume."""
-    from bittrue.analysis.sweeps import PLOT_NAME, TABLE_NAME, sweep
-    from bittrue.analysis.tables import sweep_table
+    from bittrue.analysis.sweeping.sweeps import PLOT_NAME, TABLE_NAME, sweep
+    from bittrue.analysis.sweeping.tables import sweep_table
 
     axes, scene = _axes(vary), scene_of(settings)
     table, plot = output / TABLE_NAME, output / PLOT_NAME

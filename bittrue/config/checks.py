@@ -1,7 +1,7 @@
 """What a configuration must satisfy beyond the types and ranges of its keys.
 
-`check` always runs. `check_doppler` adds what the Doppler estimator needs, and `check_chain` all the
-rest, so that another radar can use the blocks that take raw lines without describing a swath.
+`check` always runs. `check_doppler` adds what the Doppler estimator needs, and `check_chain` all
+the rest, so that another radar can use the blocks that take raw lines without describing a swath.
 """
 
 import itertools

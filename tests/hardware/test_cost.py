@@ -1,10 +1,6 @@
-import itertools
-
-import numpy as np
 import pytest
 
 from bittrue.analysis import hardware_cost
-from bittrue.analysis.knapsack import Options, cheapest
 from bittrue.config import load_config
 from bittrue.hardware.block import block_names
 from bittrue.hardware.cost import slices
@@ -43,16 +39,3 @@ def test_flight_by_hand():
 def test_what_one_more_bit_costs(changes, dsp, ram_bits):
     before, after = (hardware_cost(config)["obp"] for config in (FLIGHT, FLIGHT.replace(changes)))
     assert (after.dsp - before.dsp, after.ram_bits - before.ram_bits) == (dsp, ram_bits)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_knapsack_equals_trying_everything(seed):
-    rng = np.random.default_rng(seed)
-    lists = [Options(rng.random(4), rng.integers(1, 40, 4) / 64) for _ in range(5)]
-
-    def totals(picks):
-        return np.sum([np.array(each)[:, at] for each, at in zip(lists, picks, strict=True)], 0)
-
-    fitting = [p for p in itertools.product(range(4), repeat=5) if totals(p)[1] <= 1]
-    best = min(fitting, key=lambda picks: totals(picks)[0], default=None)
-    assert cheapest(lists) == (best and list(best))

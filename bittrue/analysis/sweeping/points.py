@@ -22,17 +22,17 @@ FORMAT_VERSION = 1
 METRICS = ("height_rms_mm", "height_mean_mm", "height_systematic_mm", "with_adc_mm", "saturations")
 Result = dict[str, float | None]
 
-#: The packages whose code decides a result.
-_PACKAGES = ("analysis", "blocks", "config", "fixed", "golden", "ground", "io", "scenes")
+#: The packages whose code cannot change a result. All other code counts.
+_UNRELATED = ("cli", "cosim", "definition", "hardware", "importing", "synthesis", "vectors")
 
 
 @cache
 def source_digest() -> str:
     """Changes with any edit to the models, even one that leaves the version as it is."""
     root, digest = Path(bittrue.__file__).parent, hashlib.sha256()
-    for folder in (root, *(root / name for name in _PACKAGES)):
-        for path in sorted(folder.glob("*.py")):
-            digest.update(f"{path.name}\0{path.read_text(encoding='utf-8')}\0".encode())
+    for name in sorted(path.relative_to(root).as_posix() for path in root.rglob("*.py")):
+        if name.partition("/")[0] not in _UNRELATED:
+            digest.update(f"{name}\0{(root / name).read_text(encoding='utf-8')}\0".encode())
     return digest.hexdigest()
 
 

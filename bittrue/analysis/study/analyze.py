@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable
 
 from bittrue.analysis import inputs
-from bittrue.analysis.attribution import STEPS, attribute
 from bittrue.analysis.budget import Budget
 from bittrue.analysis.heights import Differences, Row
 from bittrue.analysis.inputs import Source
 from bittrue.analysis.quantizers import rounding_of, with_rounding
-from bittrue.analysis.result import Analysis, Convergent
-from bittrue.analysis.stages import STAGES, AdcUse, StageErrors
+from bittrue.analysis.study.attribution import STEPS, attribute
+from bittrue.analysis.study.findings import Convergent
+from bittrue.analysis.study.result import Analysis
+from bittrue.analysis.study.stages import STAGES, AdcUse, StageErrors
 from bittrue.blocks import BitTrueModel
 from bittrue.config import Config, load_config
 from bittrue.config.checks import check_chain

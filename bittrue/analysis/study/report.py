@@ -6,23 +6,24 @@ import os
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from bittrue import __version__
-from bittrue.analysis import plots, tables
 from bittrue.analysis.drawing import png
-from bittrue.analysis.result import Analysis
+from bittrue.analysis.study import figures, tables
+from bittrue.analysis.study.conclusions import conclusions
+from bittrue.analysis.study.findings import Findings
 from bittrue.system.atomic import atomic_file
 
 
-def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
+def write_report(analysis: Findings, path: str | os.PathLike[str]) -> None:
     found = analysis.attribution
-    figures = {"stages": plots.stages(analysis)}
+    drawn = {"stages": figures.stages(analysis)}
     if analysis.error is not None:
-        figures["swath"] = plots.across_the_swath(analysis)
+        drawn["swath"] = figures.across_the_swath(analysis)
     if found is not None:
-        figures["sources"] = plots.sources(found)
+        drawn["sources"] = figures.sources(found)
         if found.levels:
-            figures["levels"] = plots.levels(found, analysis.level_dbfs)
+            drawn["levels"] = figures.levels(found, analysis.level_dbfs)
     environment = Environment(
-        loader=PackageLoader("bittrue.analysis"),
+        loader=PackageLoader("bittrue.analysis.study"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -30,9 +31,10 @@ def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
     )
     page = environment.get_template("report.html.j2").render(
         analysis=analysis,
+        conclusions=conclusions(analysis),
         found=found,
         tables=tables,
-        images={name: base64.b64encode(png(each)).decode() for name, each in figures.items()},
+        images={name: base64.b64encode(png(each)).decode() for name, each in drawn.items()},
         version=__version__,
     )
     with atomic_file(path) as partial:

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from bittrue.analysis.attribution import Attribution
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.drawing import BLUE, GREEN, GREY, ORANGE, RED, figure
-from bittrue.analysis.result import Analysis
+from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.findings import Findings
 from bittrue.config.schema import BEAMS
 
 #: A log axis of contributions stops this far below the largest.
@@ -18,7 +18,7 @@ def _floats(values: list[float | None]) -> np.ndarray:
     return np.array(values, float)
 
 
-def across_the_swath(analysis: Analysis) -> Figure:
+def across_the_swath(analysis: Findings) -> Figure:
     """Random and systematic error against cross-track distance, with a line for each beam."""
     drawing, axes = figure(8.2, 3, 2, sharex=True)
     colours = colormaps["viridis"](np.linspace(0, 0.92, BEAMS))
@@ -71,7 +71,7 @@ def sources(found: Attribution) -> Figure:
     return drawing
 
 
-def stages(analysis: Analysis) -> Figure:
+def stages(analysis: Findings) -> Figure:
     """SQNR, bits in use, and bias along the chain."""
     listed = [stage for stage in analysis.stages if stage.values]
     drawing, (sqnr, bits, bias) = figure(5, 1, 3, sharey=True)

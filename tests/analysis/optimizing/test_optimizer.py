@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from bittrue.analysis import DEFAULT_SCENE, analyze, hardware_cost, optimize, optimizer
+from bittrue.analysis import DEFAULT_SCENE, analyze, hardware_cost, optimize
+from bittrue.analysis.optimizing import optimizer
 from bittrue.analysis.trial import Trial
 from bittrue.config import load_config
 from bittrue.errors import InputError
@@ -68,7 +69,7 @@ def test_bad_input_is_refused(bittrue, tmp_path, arguments, message):
 
 
 def test_the_kept_half_millimetre_configuration_at_flight_size():
-    config = load_config(Path(__file__).parents[2] / "examples" / "half-mm.toml")
+    config = load_config(Path(__file__).parents[3] / "examples" / "half-mm.toml")
     assert hardware_cost(config)["obp"].total <= 0.75 * hardware_cost(load_config())["obp"].total
     analysis = analyze(
         config=config, seed=1234, budget_mm=0.5, mean_budget_mm=0.1, sources=False, threads=1

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from bittrue.analysis import analyze
-from bittrue.analysis.conclusions import SAMPLE_STAGES
-from bittrue.analysis.stages import STAGES
+from bittrue.analysis.study.conclusions import SAMPLE_STAGES
+from bittrue.analysis.study.stages import STAGES
 from bittrue.blocks import BitTrueModel, scales
 from bittrue.golden import GoldenModel
 from bittrue.io.capture import Capture, write_capture

@@ -8,9 +8,9 @@ import numpy as np
 from bittrue.analysis.headroom import survey
 from bittrue.analysis.heights import Error, Row, difference
 from bittrue.analysis.inputs import Source, digitized
-from bittrue.analysis.noise import NoiseModel
 from bittrue.analysis.quantizers import QUANTIZERS, isolated, widest
 from bittrue.analysis.runs import run_bit_true, run_golden
+from bittrue.analysis.study.noise import NoiseModel
 from bittrue.config import Config
 from bittrue.config.bits import bits_of
 

@@ -1,16 +1,13 @@
 """An analysis in plain sentences. Each follows from its numbers alone."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from bittrue.analysis.attribution import Attribution
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.heights import SCIENCE_SPAN_M, Error
 from bittrue.analysis.quantizers import key, rounding_of
-from bittrue.analysis.stages import SIDE_PRODUCTS, Stage
-
-if TYPE_CHECKING:
-    from bittrue.analysis.result import Analysis
+from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.findings import Findings
+from bittrue.analysis.study.stages import SIDE_PRODUCTS, Stage
 
 #: Stages that hold samples with a mean of zero, so that a bias can only come from rounding.
 SAMPLE_STAGES = ("spectrum", "compressed", "coregistered", "derotated", "beams")
@@ -20,7 +17,7 @@ _SIGNIFICANT, _LEAST_BIAS_LSB = 5, 0.02
 _POOR_SQNR_DB = 30
 
 
-def _headline(analysis: "Analysis", error: Error) -> Iterator[str]:
+def _headline(analysis: Findings, error: Error) -> Iterator[str]:
     near, far = analysis.span_km
     yield (
         f"Quantization moves the height by {error.height_rms_mm:.3g} mm RMS, with a mean of "
@@ -73,7 +70,7 @@ def _biased(stage: Stage) -> bool:
     return abs(stage.bias_lsb) > max(_SIGNIFICANT * standard_error, _LEAST_BIAS_LSB)
 
 
-def _rounding(analysis: "Analysis") -> Iterator[str]:
+def _rounding(analysis: Findings) -> Iterator[str]:
     twin = analysis.convergent
     if twin is None:
         samples = [stage for stage in analysis.stages if stage.name in SAMPLE_STAGES]
@@ -108,7 +105,7 @@ def _rounding(analysis: "Analysis") -> Iterator[str]:
         )
 
 
-def _limits(analysis: "Analysis") -> Iterator[str]:
+def _limits(analysis: Findings) -> Iterator[str]:
     adc, *stages = analysis.stages
     if clipped := {name: count for name, count in analysis.saturation.items() if count}:
         counts = ", ".join(f"{count} in {name}" for name, count in clipped.items())
@@ -126,7 +123,7 @@ def _limits(analysis: "Analysis") -> Iterator[str]:
             yield (f"{stage.name} has an SQNR of only {sqnr:.0f} dB, which no height error shows.")
 
 
-def conclusions(analysis: "Analysis") -> list[str]:
+def conclusions(analysis: Findings) -> list[str]:
     """The verdict first, if there is a budget."""
     found = list(analysis.failures)
     if analysis.budget and not found:

@@ -11,7 +11,8 @@ import tomli_w
 from bittrue import __version__
 from bittrue.analysis.budget import Budget
 from bittrue.analysis.inputs import DEFAULT_SCENE, run_length
-from bittrue.analysis.search import Design, Search, evaluate
+from bittrue.analysis.optimizing.search import Design, Search, evaluate
+from bittrue.analysis.tables import write_csv
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config, load_config
 from bittrue.config.bits import bits_of
@@ -84,12 +85,13 @@ class Optimization:
 
     def write_front(self, table: str | os.PathLike[str], plot: str | os.PathLike[str]) -> None:
         """Write cost against error as a CSV file, with every width, and as a PNG."""
-        from bittrue.analysis import charts, drawing
+        from bittrue.analysis import drawing
+        from bittrue.analysis.optimizing import figures
 
         columns, *rows = (_figures(d) | bits_of(d.config) for d in (self.start, *self.front))
-        charts.write_csv(table, columns, rows)
+        write_csv(table, columns, rows)
         budget = self.budget.rms_mm or 0
-        drawing.write_png(charts.front(self.front, self.start, self.best, budget), plot)
+        drawing.write_png(figures.front(self.front, self.start, self.best, budget), plot)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as JSON holds it."""

@@ -1,33 +1,20 @@
-"""The figures and CSV tables of sweeps and optimizations."""
+"""The figure of a sweep."""
 
-import csv
-import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
-from bittrue.analysis.drawing import BLUE, GREEN, GREY, RED, figure
-from bittrue.analysis.search import Design
-from bittrue.system.atomic import atomic_file
+from bittrue.analysis.drawing import figure
 
 _PANELS = {
     "height_rms_mm": "RMS height error, mm",
     "with_adc_mm": "the same with the ADC's, mm",
     "height_mean_mm": "mean height error, mm",
 }
-
-
-def write_csv(
-    path: str | os.PathLike[str], columns: Iterable[str], rows: Iterable[Mapping[str, Any]]
-) -> None:
-    with atomic_file(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(columns))
-        writer.writeheader()
-        writer.writerows(rows)
 
 
 def _text(value: object) -> str:
@@ -60,23 +47,4 @@ def swept(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Figure:
     if others:
         handles = axes[0].get_legend_handles_labels()
         drawing.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
-    return drawing
-
-
-def front(designs: Sequence[Design], start: Design, best: Design | None, budget: float) -> Figure:
-    """Hardware cost against height error."""
-    drawing, (plot,) = figure(4.2)
-    for label, shown, style, colour, size in (
-        ("front", designs, "o-", BLUE, 5),
-        ("start", [start], "s", GREY, 8),
-        ("chosen", [best] if best else [], "*", GREEN, 16),
-    ):
-        errors, costs = [d.height_rms_mm for d in shown], [d.cost.total for d in shown]
-        plot.plot(errors, costs, style, color=colour, ms=size, label=label)
-    plot.axvline(budget, color=RED, ls="--", label="budget")
-    plot.set_xscale("log")
-    plot.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    plot.set_xlabel("RMS height error on the hardest scene of the search, mm")
-    plot.set_ylabel("cost: DSP slices + RAM bits / 18,432")
-    plot.legend(frameon=False)
     return drawing

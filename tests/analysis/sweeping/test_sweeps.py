@@ -10,7 +10,8 @@ import pytest
 import scipy.stats
 
 import bittrue as package
-from bittrue.analysis import DEFAULT_SCENE, analyze, charts, points, sweep, sweeps, workers
+from bittrue.analysis import DEFAULT_SCENE, analyze, sweep
+from bittrue.analysis.sweeping import figures, points, sweeps, workers
 from bittrue.errors import ToolError
 
 WIDTHS = {"words.coregistered.width": [13, 15]}
@@ -20,7 +21,7 @@ QUICK = {"config": "small", "lines": 72, "seeds": 2, "jobs": 1}
 @pytest.fixture
 def no_plot(monkeypatch):
     """Drawing takes longer than these sweeps."""
-    monkeypatch.setattr(charts, "swept", lambda *_: charts.Figure((1, 1)))
+    monkeypatch.setattr(figures, "swept", lambda *_: figures.Figure((1, 1)))
 
 
 def test_the_interval_is_students():
@@ -105,12 +106,13 @@ def test_everything_that_decides_a_result_changes_its_key(small, tmp_path, monke
 
 def test_an_edit_to_a_model_changes_the_digest(tmp_path, monkeypatch):
     monkeypatch.setattr(package, "__file__", tmp_path / "__init__.py")
-    (tmp_path / "blocks").mkdir()
     digests = set()
-    for text in "a = 1", "a = 2":
-        (tmp_path / "blocks" / "fft.py").write_text(text)
-        digests.add(points.source_digest.__wrapped__())
-    assert len(digests) == 2
+    for name in "blocks/fft.py", "stream/model.py", "analysis/sweeping/points.py":
+        (tmp_path / name).parent.mkdir(parents=True)
+        for text in "a = 1", "a = 2":
+            (tmp_path / name).write_text(text)
+            digests.add(points.source_digest.__wrapped__())
+    assert len(digests) == 6
 
 
 def test_a_worker_with_other_code_refuses(small, monkeypatch):

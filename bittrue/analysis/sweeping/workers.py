@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Sequence
 
-from bittrue.analysis.points import Point, Result, measure
+from bittrue.analysis.sweeping.points import Point, Result, measure
 from bittrue.errors import ToolError
 
 Batches = Sequence[Sequence[Point]]

@@ -6,7 +6,7 @@ from functools import reduce
 
 from bittrue.analysis.headroom import Peaks, ranges_for
 from bittrue.analysis.heights import Error
-from bittrue.analysis.knapsack import Options, cheapest
+from bittrue.analysis.optimizing.knapsack import Options, cheapest
 from bittrue.analysis.quantizers import (
     LIMITS,
     QUANTIZERS,

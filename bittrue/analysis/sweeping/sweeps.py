@@ -14,9 +14,10 @@ import numpy as np
 import scipy.special
 
 from bittrue import __version__
-from bittrue.analysis import workers
 from bittrue.analysis.inputs import DEFAULT_SCENE, run_length
-from bittrue.analysis.points import FORMAT_VERSION, METRICS, Point, Result
+from bittrue.analysis.sweeping import workers
+from bittrue.analysis.sweeping.points import FORMAT_VERSION, METRICS, Point, Result
+from bittrue.analysis.tables import write_csv
 from bittrue.config import Config, load_config
 from bittrue.config.checks import check_chain
 from bittrue.errors import InputError
@@ -89,10 +90,11 @@ def _row(setting: dict[str, Any], points: list[Point], found: dict[str, Result])
 
 
 def _write(result: Sweep, folder: Path) -> None:
-    from bittrue.analysis import charts, drawing
+    from bittrue.analysis import drawing
+    from bittrue.analysis.sweeping import figures
 
-    charts.write_csv(folder / TABLE_NAME, result.rows[0], result.rows)
-    drawing.write_png(charts.swept(result.keys, result.rows), folder / PLOT_NAME)
+    write_csv(folder / TABLE_NAME, result.rows[0], result.rows)
+    drawing.write_png(figures.swept(result.keys, result.rows), folder / PLOT_NAME)
 
 
 def sweep(
