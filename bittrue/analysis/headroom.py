@@ -11,6 +11,7 @@ import scipy.fft
 from bittrue.analysis.heights import Row
 from bittrue.analysis.inputs import Source, excerpt
 from bittrue.analysis.runs import rows_of
+from bittrue.analysis.ties import settled
 from bittrue.blocks.scales import WORDS
 from bittrue.config import Config, tables
 from bittrue.golden import GoldenModel
@@ -26,6 +27,8 @@ _TAPS = ("spectrum", "compressed", "coregistered", "derotated", "beams", "looks"
 _MOST_SHIFTS = 2
 #: No word is sized for a smaller peak than this, which is far below one code of any ADC.
 _LEAST_PEAK = 2.0**-32
+#: The FFT's peaks are found in single precision, so only this many of their bits count.
+_PEAK_BITS = 14
 
 
 class Peaks(NamedTuple):
@@ -77,7 +80,9 @@ def survey(config: Config, source: Source, threads: int | None) -> tuple[list[Ro
             for name, values in out.items():
                 word = WORDS.get(name)
                 if word in words and (peak := max(values.max(), -values.min())) > words[word]:
-                    words[word], strongest[word] = float(peak), block
+                    if settled(peak) > settled(words[word]):
+                        strongest[word] = block
+                    words[word] = float(peak)
             yield out
 
     rows = rows_of(model, watched(model.run(source())))
@@ -93,7 +98,7 @@ def survey(config: Config, source: Source, threads: int | None) -> tuple[list[Ro
 
 def integer_bits(peak: float) -> int:
     """Bits above the binary point, sign included, of the smallest range that exceeds `peak`."""
-    return math.frexp(max(peak, _LEAST_PEAK))[1] + 1
+    return math.frexp(settled(max(peak, _LEAST_PEAK), _PEAK_BITS))[1] + 1
 
 
 def tightest_schedule(needed: list[int], passes: int) -> tuple[int, list[int]]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from bittrue.analysis.ties import in_steps, settled
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS
 from bittrue.config.shapes import SIDES
@@ -22,6 +23,9 @@ BANDS = 10
 _LEAST_BAND_PIXELS = 6
 #: Keeps the weight of a perfectly coherent beam finite.
 _MOST_COHERENT = 0.9999
+#: A pixel this far below the strongest of its row holds only the rounding of doubles.
+_LEAST_POWER = 1e-24
+_MICROMETRE = 1e-6
 
 
 class Row(NamedTuple):
@@ -47,15 +51,26 @@ class Row(NamedTuple):
         )
 
     @property
+    def has_signal(self) -> NDArray[np.bool_]:
+        size = abs(self.interferogram)
+        return np.asarray(size > _LEAST_POWER * size.max())
+
+    @property
     def coherence(self) -> Floats:
         power = np.sqrt(np.maximum(self.power_plus_y * self.power_minus_y, 0))
         return np.divide(abs(self.interferogram), power, np.zeros_like(power), where=power > 0)
 
 
+def in_science_span(distance_m: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each distance from nadir is 10 to 60 km, to a micrometre."""
+    distance, (near, far) = in_steps(distance_m, _MICROMETRE), in_steps(SCIENCE_SPAN_M, _MICROMETRE)
+    return np.asarray((distance >= near) & (distance <= far))
+
+
 def span(config: Config) -> NDArray[np.intp]:
     """The pixels that count: those within 10 to 60 km, or if there are none, all off nadir."""
     distance = pixel_centres(config)
-    inside = (distance >= SCIENCE_SPAN_M[0]) & (distance <= SCIENCE_SPAN_M[1])
+    inside = in_science_span(distance)
     return np.flatnonzero(inside if inside.any() else distance > 0)
 
 
@@ -113,8 +128,8 @@ class Differences:
 
     def add(self, row: Row, reference: Row) -> None:
         ours, theirs = (r.interferogram[..., self._pixels] for r in (row, reference))
-        coherence = reference.coherence[..., self._pixels]
-        valid = theirs != 0
+        valid = reference.has_signal[..., self._pixels]
+        coherence = reference.coherence[..., self._pixels] * valid
         # A signal that was rounded to nothing has no phase. That is the worst error, not none.
         phase = np.where(ours == 0, np.pi, np.angle(ours * theirs.conj())) * valid
         height = 1e3 * SIDES[:, None, None] * phase / reference.kappa_z[self._pixels]
@@ -133,7 +148,7 @@ class Differences:
         self._combined += combined.size, np.square(combined).sum()
 
         self._peak = max(self._peak, float(np.abs(height).max()))
-        if (energy := float(np.square(height).sum())) > self._worst:
+        if (energy := settled(np.square(height).sum())) > self._worst:
             self._worst, self.worst_row = energy, self.rows
         self.rows += 1
 

@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bittrue.analysis.ties import in_steps
+
+#: Costs and loads are counted in whole steps, so equal sums are equal in any order.
+_COST_STEP, _ALLOWANCE = 1e-6, 2**24
 #: Partial choices whose loads are closer than this are treated as equal.
-_RESOLUTION = 1e-3
+_RESOLUTION = _ALLOWANCE // 1000
 
 
 class Options(NamedTuple):
@@ -23,10 +27,10 @@ def cheapest(lists: Sequence[Options]) -> list[int] | None:
     """
     costs, loads, chosen = np.zeros(1), np.zeros(1), np.zeros((1, 0), int)
     for options in lists:
-        costs = np.add.outer(costs, options.costs).ravel()
-        loads = np.add.outer(loads, options.loads).ravel()
-        order = np.lexsort((costs, np.floor(loads / _RESOLUTION)))
-        order = order[loads[order] <= 1]
+        costs = np.add.outer(costs, in_steps(options.costs, _COST_STEP)).ravel()
+        loads = np.add.outer(loads, in_steps(options.loads, 1 / _ALLOWANCE)).ravel()
+        order = np.lexsort((costs, loads // _RESOLUTION))
+        order = order[loads[order] <= _ALLOWANCE]
         if not len(order):
             return None
         ranked = costs[order]

@@ -11,6 +11,7 @@ from bittrue.analysis.inputs import Source, digitized
 from bittrue.analysis.quantizers import QUANTIZERS, isolated, widest
 from bittrue.analysis.runs import run_bit_true, run_golden
 from bittrue.analysis.study.noise import NoiseModel
+from bittrue.analysis.ties import settled
 from bittrue.config import Config
 from bittrue.config.bits import bits_of
 
@@ -61,9 +62,14 @@ class Attribution:
     levels: list[Level]
 
     @property
+    def ranked(self) -> list[Contribution]:
+        """The datapath's sources from the largest down. Of equal ones, the earlier comes first."""
+        return sorted(self.contributions, key=lambda source: -settled(source.rms_mm or 0))
+
+    @property
     def dominant(self) -> Contribution:
         """The largest source in the datapath."""
-        return max(self.contributions, key=lambda source: source.rms_mm or 0)
+        return self.ranked[0]
 
     @property
     def sum_mm(self) -> float:

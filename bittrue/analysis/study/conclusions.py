@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
-from bittrue.analysis.heights import SCIENCE_SPAN_M, Error
+from bittrue.analysis.heights import Error, in_science_span
 from bittrue.analysis.quantizers import key, rounding_of
 from bittrue.analysis.study.attribution import Attribution
 from bittrue.analysis.study.findings import Findings
 from bittrue.analysis.study.stages import SIDE_PRODUCTS, Stage
+from bittrue.analysis.ties import settled
 
 #: Stages that hold samples with a mean of zero, so that a bias can only come from rounding.
 SAMPLE_STAGES = ("spectrum", "compressed", "coregistered", "derotated", "beams")
@@ -23,7 +24,7 @@ def _headline(analysis: Findings, error: Error) -> Iterator[str]:
         f"Quantization moves the height by {error.height_rms_mm:.3g} mm RMS, with a mean of "
         f"{error.height_mean_mm:+.2g} mm, per pixel and beam from {near:g} to {far:g} km."
     )
-    if not SCIENCE_SPAN_M[0] <= near * 1e3 <= SCIENCE_SPAN_M[1]:
+    if not in_science_span(near * 1e3):
         yield "This configuration has no pixel within 10 to 60 km, so its own pixels are used."
     if analysis.empty_samples:
         share = analysis.empty_samples / (analysis.empty_samples + error.samples)
@@ -56,7 +57,7 @@ def _sources(found: Attribution) -> Iterator[str]:
         f"{'more' if (adc or 0) > found.total_mm else 'less'} than the whole datapath."
     )
     if measured := [(v.total_mm, v.level_dbfs) for v in found.levels if v.total_mm is not None]:
-        least, level = min(measured)
+        least, level = min(measured, key=lambda pair: settled(pair[0]))
         yield (
             f"Of the levels tried, the ADC and the datapath together do best at {level:g} dBFS, "
             f"with {least:.3g} mm."

@@ -53,7 +53,7 @@ class NoiseModel:
         size = np.array([abs(row.interferogram[..., pixels]) for row in rows])
         power = np.array([(row.power_plus_y + row.power_minus_y)[..., pixels] for row in rows])
         kappa = np.array([row.kappa_z[pixels] for row in rows])[:, None, None]
-        valid = size > 0
+        valid = np.array([row.has_signal[..., pixels] for row in rows])
         # Height variance, mm², for a unit of variance in a pixel's Q, a look's Q, and a beam.
         pixel = np.divide(1e6, (size * kappa) ** 2, np.zeros_like(size), where=valid)
         look = pixel * across * self._along

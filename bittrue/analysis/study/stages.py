@@ -39,6 +39,9 @@ STAGES = {
 #: Products that the heights do not depend on.
 SIDE_PRODUCTS = tuple(STAGES)[tuple(STAGES).index("power_miti") :]
 
+#: An error of less than this share of the signal's energy is the golden model's own rounding.
+_LEAST_ERROR = 1e-26
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -111,7 +114,7 @@ class StageErrors:
                 if saturations:
                     stages.append(Stage(name, WORDS[name], word.width, word.width, saturations, 0))
                 continue
-            measurable = sums.signal > 0 and sums.squares > 0
+            measurable = sums.signal > 0 and sums.squares > _LEAST_ERROR * sums.signal
             stages.append(
                 Stage(
                     name=name,

@@ -53,7 +53,6 @@ def stage_table(analysis: Findings) -> Table:
 
 def source_table(found: Attribution) -> Table:
     """The largest source first, and the ADC last."""
-    ranked = sorted(found.contributions, key=lambda source: -(source.rms_mm or 0))
     return Table(
         ["quantizer", "bits", "RMS mm", "predicted mm", "mean mm", "variance"],
         [
@@ -67,7 +66,7 @@ def source_table(found: Attribution) -> Table:
                 if source is found.adc
                 else f"{((source.rms_mm or 0) / (found.sum_mm or 1)) ** 2:.1%}",
             ]
-            for source in (*ranked, found.adc)
+            for source in (*found.ranked, found.adc)
         ],
     )
 
