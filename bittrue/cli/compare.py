@@ -15,6 +15,9 @@ from bittrue.system.atomic import refuse_overwriting
 if TYPE_CHECKING:
     from bittrue.vectors.compare import Result
 
+_KINDS: dict[str, Any] = {"hex": "text", "csv": "text"}
+_KINDS |= dict.fromkeys(("vcd", "fst", "ghw"), "waveform")
+
 
 def _window(text: str | None) -> tuple[int | None, int | None]:
     if text is None:
@@ -42,6 +45,7 @@ def _report(result: "Result") -> Iterator[str]:
     if first := result.first_mismatch:
         where = f"line {first.line}, sample {first.sample}, field {first.field}"
         source = f", line {first.dump_line} of the dump" if first.dump_line else ""
+        source += f", at {first.dump_time}" if first.dump_time else ""
         values = "is unknown or cut short"
         if first.expected is not None and first.actual is not None:
             error = first.actual - first.expected
@@ -49,6 +53,8 @@ def _report(result: "Result") -> Iterator[str]:
         yield f"first mismatch: {where} (beat {first.beat}{source}): {values}"
     for cause in result.causes:
         yield f"likely cause: {cause.text}"
+    for cause in result.partial_causes:
+        yield f"likely cause of most, but not of all: {cause.text}"
 
 
 @click.command()
@@ -58,7 +64,7 @@ def _report(result: "Result") -> Iterator[str]:
 @click.option(
     "--format",
     "kind",
-    type=click.Choice(["hex", "csv", "coe", "mif", "bin"]),
+    type=click.Choice(["hex", "csv", "coe", "mif", "bin", "vcd", "fst", "ghw"]),
     help="Default: from the file's name and contents.",
 )
 @click.option(
@@ -71,11 +77,18 @@ def _report(result: "Result") -> Iterator[str]:
     "columns",
     multiple=True,
     metavar="ROLE=NAME",
-    help="The column of tdata, a field, tvalid, tready or tlast. No NAME: there is none.",
+    help="The column or signal of tdata, a field, tvalid, tready, tlast, clock or reset. NAME may "
+    "be a slice, as in bus[22:0], or ~NAME if active low. No NAME: there is none.",
+)
+@click.option("--scope", metavar="PATH", help="The instance in a waveform that has the stream.")
+@click.option(
+    "--lane-bits",
+    type=click.IntRange(1, 1024),
+    help="Each field is extended to whole lanes of so many bits. Default: as in the set.",
 )
 @click.option("--word-bytes", type=click.IntRange(1, 8192), help="Of each word in raw binary.")
 @click.option("--byte-order", type=click.Choice(["little", "big"]), default="little")
-@click.option("--ignore-upper-bits", is_flag=True, help="Bits above the word may be anything.")
+@click.option("--ignore-upper-bits", is_flag=True, help="Padding may be anything.")
 @click.option("--skip", type=click.IntRange(min=0), default=0, help="Drop the dump's first beats.")
 @click.option(
     "--window", metavar="FIRST[:COUNT]", help="The dump holds only the set's beats from FIRST on."
@@ -84,25 +97,26 @@ def _report(result: "Result") -> Iterator[str]:
 def command(folder: Path, dump: Path, json_path: Path | None, **given: Any) -> None:
     """Check a dump from hardware or a simulator against a vector set.
 
-    Reads hex, raw binary, COE, MIF, and CSV such as Vivado ILA and SignalTap export.
+    Reads hex, raw binary, COE, MIF, VCD, FST and GHW waveforms, simulators' list files, and CSV
+    such as Vivado ILA and SignalTap export.
     """
+    from bittrue.text.binding import parse_choices
+    from bittrue.text.values import named_radix
     from bittrue.vectors.compare import Scope, compare
     from bittrue.vectors.dump import Reading
     from bittrue.vectors.manifest import MANIFEST, read_manifest
-    from bittrue.vectors.values import named_radix
 
     if json_path is not None:
         own = read_manifest(folder).files
         refuse_overwriting(json_path, dump, *(folder / name for name in (MANIFEST, *own)))
-    for column in given["columns"]:
-        if "=" not in column:
-            raise InputError(f"--column: should be ROLE=NAME, such as tvalid=vld, not {column!r}")
     reading = Reading(
-        "text" if given["kind"] in ("hex", "csv") else given["kind"],
+        _KINDS.get(given["kind"], given["kind"]),
         named_radix(given["radix"] or ""),
-        dict(column.split("=", 1) for column in given["columns"]),
+        parse_choices(given["columns"]),
         given["word_bytes"],
         given["byte_order"],
+        given["lane_bits"],
+        given["scope"],
     )
     window = _window(given["window"])
     scope = Scope(given["stream"], given["skip"], *window, given["ignore_upper_bits"])
@@ -117,6 +131,8 @@ def command(folder: Path, dump: Path, json_path: Path | None, **given: Any) -> N
                 for e in result.errors
             ],
         )
-    write_json(json_path, asdict(result) | {"causes": [c._asdict() for c in result.causes]})
+    causes = {"causes": result.causes, "partial_causes": result.partial_causes}
+    named = {key: [cause._asdict() for cause in found] for key, found in causes.items()}
+    write_json(json_path, asdict(result) | named)
     if not result.passed:
         click.get_current_context().exit(1)

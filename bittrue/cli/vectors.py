@@ -32,6 +32,11 @@ from bittrue.system.atomic import refuse_overwriting
     multiple=True,
     help="Written beside the hex files. May be repeated.",
 )
+@click.option(
+    "--lane-bits",
+    type=click.IntRange(1, 1024),
+    help="Extend each field of tdata to whole lanes of so many bits, by its sign or by zeros.",
+)
 @click.option("--data-only", is_flag=True, help="Leave out the testbenches and the HDL.")
 @config_option
 @json_option
@@ -43,6 +48,7 @@ def command(
     capture: Path | None,
     lines: int | None,
     formats: tuple[Any, ...],
+    lane_bits: int | None,
     data_only: bool,
     config_source: str,
     json_path: Path | None,
@@ -69,7 +75,9 @@ def command(
             "These sets have flight's words and lines, but shorter averages along the track.\n"
             "For flight's own (about 1 GB), name a block or give --config flight."
         )
-    recipe = Recipe(case or Recipe.case, seed or 0, capture, lines, formats, not data_only)
+    recipe = Recipe(
+        case or Recipe.case, seed or 0, capture, lines, formats, not data_only, lane_bits
+    )
     blocks = [find_block(name) for name in dict.fromkeys(names or block_names())]
     if not names:
         blocks = [block for block in blocks if recipe.case in block.cases] or blocks

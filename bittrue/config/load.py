@@ -7,9 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from bittrue.config.validated import Config
-from bittrue.errors import ConfigError
-from bittrue.text.files import read_text
+from bittrue.config.validated import MAX_DEPTH, Config
+from bittrue.errors import ConfigError, InputError
+from bittrue.text.files import check_file, naming, read_text
 
 MAX_BYTES = 32 << 20
 
@@ -39,6 +39,14 @@ _TABLE_KEYS = (
     ("multilook", "azimuth_window"),
 )
 
+_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+#: The other branches pass over comments, strings and ordinary words.
+_ABSURD = re.compile(
+    rf"(?P<key>{_PART}(?:[ \t]*+\.[ \t]*+{_PART}){{{MAX_DEPTH}}})"
+    rf"|(?P<integer>[+-]?(?:0x[\da-fA-F_]{{100}}|(?:0[ob])?[\d_]{{300,}}+(?![.eE])))"
+    rf"|#.*|[\d_]++\.[\d_]++(?![ \t]*\.)|{_PART}"
+)
+
 
 @cache
 def _profile(name: str) -> Config:
@@ -47,6 +55,7 @@ def _profile(name: str) -> Config:
 
 def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
     """The configuration in TOML `text`. Table files are looked for in `folder`, if there is one."""
+    _check_size(text, origin)
     try:
         changes = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -54,7 +63,9 @@ def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
         raise ConfigError(f"{origin}: is not valid TOML: {error}{hint}") from None
     profile = changes.pop("profile", "flight")
     if not isinstance(profile, str) or profile not in PROFILES:
-        raise ConfigError(f"{origin}: profile: should be {' or '.join(PROFILES)}, not {profile!r}")
+        raise ConfigError(
+            f"{origin}: profile: should be {' or '.join(PROFILES)}, not {profile!r:.60}"
+        )
     for section, key in _TABLE_KEYS:
         values = changes.get(section)
         if folder is not None and isinstance(values, dict) and isinstance(values.get(key), str):
@@ -66,16 +77,32 @@ def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
 
 
 def _read_table(path: Path, key: str) -> list[Any]:
-    from bittrue.text.table import read_columns
+    from bittrue.text.channels import bind_channels
+    from bittrue.text.table import Quantity, open_table, read_list, read_numbers
 
-    names, rows = read_columns(path)
-    if key == "reference":
-        if names and re.match("q|im", names[0], re.IGNORECASE):
-            raise ConfigError(f"{path}: its first column is {names[0]}, but I comes before Q")
-        return list(rows.tolist())
-    if min(rows.shape) > 1:
-        raise ConfigError(f"{path}: {key} needs one column, but there are {rows.shape[1]}")
-    return list(rows.ravel().tolist())
+    lists = {
+        "ground_range_m": Quantity("ground range", "m", "range ground distance"),
+        "azimuth_window": Quantity("weight", also="weights window w coefficient gain amplitude"),
+    }
+    try:
+        with naming(path):
+            check_file(path, MAX_BYTES)
+            if key in lists:
+                return list(read_list(path, lists[key]).tolist())
+            sheet, binder = open_table(path)
+            channels = bind_channels(binder, None if sheet.names else len(binder.signals) // 2)
+            return list(read_numbers(sheet, [s for c in channels for s in (c.i, c.q)]).tolist())
+    except InputError as error:
+        raise ConfigError(str(error)) from None
+
+
+def _check_size(text: str, origin: str) -> None:
+    """Refuse what the parser would take minutes over, or no message could quote."""
+    for found in _ABSURD.finditer(text):
+        if found["key"] or found["integer"]:
+            what = "a key that is nested too deeply" if found["key"] else "too long an integer"
+            line = text.count("\n", 0, found.start()) + 1
+            raise ConfigError(f"{origin}: line {line}: {found[0]:.40}... is {what}")
 
 
 def load_config(source: str | os.PathLike[str] | Config = "flight") -> Config:

@@ -3,9 +3,14 @@
 import codecs
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from bittrue.errors import InputError
+
+MAX_LINE = 1 << 23
+_PIECE = 1 << 19
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = (
@@ -57,3 +62,28 @@ def read_text(path: str | os.PathLike[str], limit: int) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def read_pieces(path: Path, limit: int) -> Iterator[str]:
+    """The text of `read_text` in pieces of whole lines, each with its newline."""
+    check_file(path, limit)
+    with path.open("rb") as raw:
+        encoding = detect_encoding(raw.read(256))
+    with path.open(encoding=encoding, errors="replace") as file:
+        while text := file.read(_PIECE):
+            rest = file.readline(MAX_LINE)
+            if len(rest) == MAX_LINE:
+                raise InputError(f"{path}: has a line of more than {MAX_LINE:,} characters")
+            text = (text + rest).removesuffix("\x1a")
+            if "\0" in text:
+                raise InputError(f"{path}: is not a text file")
+            yield text if text.endswith("\n") else f"{text}\n"
+
+
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Start each message with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None

@@ -3,60 +3,46 @@
 import math
 import os
 import re
-from array import array
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.text.cells import Line, content, separator_of, split
-from bittrue.text.files import read_text
+from bittrue.text.binding import Binder
+from bittrue.text.cells import split
+from bittrue.text.files import naming
+from bittrue.text.logic import Bus, collect, read_beats, settle_radixes
+from bittrue.text.names import CONTROL, OTHERS, Signal, words_of
+from bittrue.text.sheet import Sheet, open_sheet
+from bittrue.text.values import Column, named_radix
 
-MAX_BYTES = 32 << 20
+MAX_BYTES = 128 << 20
+#: Each number takes 8 bytes of memory, however short it is in the file.
+MAX_NUMBERS = 1 << 26
+
+Floats = NDArray[np.float64]
 
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?", re.I | re.A)
 _HEX = re.compile(r"[+-]?0x[0-9a-f]{1,13}", re.I)
-_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|n/?a|null)", re.I)
 #: A number whose mark may be a decimal one, or may part the thousands.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_PAIR = re.compile(r"[+-]?\d+(?:,\d+(?:e[+-]?\d+)?)?", re.I)
 _FIX = "correct it, or start the line with # if it is a note"
+#: Each unit that a header may state, with its other spellings.
+_UNITS = {
+    **{"s": "s sec secs second seconds", "m": "m metre metres meter meters", "dB": "db dbi"},
+    **{"degrees": "deg degree degrees °"},
+    "other": "ms us ns min minutes h hours day days km cm mm ft feet rad radians linear",
+}
 
 
-class Table(NamedTuple):
-    names: list[str]  #: from the header row; empty if there is none
-    values: NDArray[np.float64]  #: [row, column]
+class Quantity(NamedTuple):
+    """A column that a table of physical values may have."""
 
-
-def _looks_numeric(cell: str) -> bool:
-    if _HEX.fullmatch(cell) or _NOT_FINITE.fullmatch(cell):
-        return True
-    digits, letters = sum(map(str.isdigit, cell)), sum(map(str.isalpha, cell))
-    return digits >= max(letters, 1) and not re.fullmatch(r"[A-NP-Za-km-z]_?\d+", cell)
-
-
-def _is_heading(text: str) -> bool:
-    """A mistyped first row must not pass for a title, so a title with numbers needs words too."""
-    cells = [cell for cell in re.split(r'[\s,;|"]+', text) if cell]
-    numeric = [_looks_numeric(cell) for cell in cells]
-    return not any(numeric) or (not numeric[0] and bool(re.search(r"[^\W\d_]{2} |: ", text)))
-
-
-def _separator(rows: list[Line], header: str, pairs: bool) -> str:
-    separator = next((s for _, text in rows[:100] if (s := separator_of(text)) != " "), " ")
-    if separator != "," or pairs or "," in header:
-        return separator
-    if not all(_PAIR.fullmatch(text) for _, text in rows):
-        return separator
-    # No integer is written with a leading zero, so 0,05 has a decimal comma.
-    if any(re.search(r",0\d", text) for _, text in rows):
-        return " "
-    number, text = next(row for row in rows if "," in row[1])
-    raise InputError(
-        f"line {number}: {text:.40} may be one number with a decimal comma, or two; "
-        "use decimal points, or name the two columns in a header row"
-    )
+    name: str
+    unit: str = ""  #: a key of `_UNITS`. A header that states another is refused
+    also: str = ""  #: other words that name it
 
 
 def _check_marks(marks: dict[str, tuple[int, str]], settled: bool, separator: str) -> None:
@@ -81,10 +67,16 @@ def _number(cell: str) -> float:
     return float(int(cell, 16)) if _HEX.fullmatch(cell) else math.nan
 
 
-def _check_header(headings: list[Line], names: list[str], columns: int, separator: str) -> None:
+def _check_top(sheet: Sheet) -> None:
     """Refuse what stands just above the numbers if it may be a spoiled row of them."""
-    number, text = headings[-1]
-    numbers = any(_DECIMAL.fullmatch(name) for name in names[separator == " " :])
+    if not sheet.first:
+        raise InputError("holds no numbers")
+    headings, columns = [note for note in sheet.notes if not note.commented], len(sheet.first)
+    if not headings:
+        return
+    number, text = headings[-1].line, headings[-1].text.strip(" ")
+    names = split(text, sheet.separator)
+    numbers = any(_DECIMAL.fullmatch(name) for name in names[sheet.separator == " " :])
     if len(headings) > 1 and columns == 1:
         numbers = bool(_DECIMAL.fullmatch(text.split()[-1]))
     elif len(names) != columns:
@@ -93,68 +85,185 @@ def _check_header(headings: list[Line], names: list[str], columns: int, separato
         raise InputError(
             f"line {number}: {text!r:.40} is neither a header nor a row of numbers; {_FIX}"
         )
-    if separator == "," and 1 < len(names) == columns / 2:
+    if sheet.separator == "," and 1 < len(names) == columns / 2:
         raise InputError(
             f"line {number}: has {len(names)} names over {columns} values; "
             "with decimal commas, part the columns with semicolons"
         )
 
 
-def _parse(lines: list[Line], pairs: bool, keep: re.Pattern[str] | None) -> Table:
-    start = next((n for n, (_, text) in enumerate(lines) if not _is_heading(text)), None)
-    if start is None:
-        raise InputError("holds no numbers")
-    rows, header = lines[start:], lines[start - 1][1] if start else ""
-    separator = _separator(rows, header, pairs)
-    names, size = split(header, separator), len(split(rows[0][1], separator))
-    if start:
-        _check_header(lines[:start], names, size, separator)
-    # A table may start some columns into its sheet.
-    sample = (split(text, separator) for _, text in rows[:100])
-    margin = min(next((n for n, cell in enumerate(cells) if cell), 0) for cells in sample)
-    kept = [n for n, name in enumerate(names) if keep and keep.fullmatch(name)]
-    columns = kept or range(margin, size)
-    values, marks, settled = array("d"), dict[str, tuple[int, str]](), False
-    for number, text in rows:
-        cells = split(text, separator)
-        if len(cells) > len(names) if kept else len(cells) != size or any(cells[:margin]):
+class _Decimals:
+    """Reads columns of one table, which must agree on their decimal mark."""
+
+    def __init__(self) -> None:
+        self.marks: dict[str, tuple[int, str]] = {}
+        self.settled = False
+
+    def read(self, column: Column, place: int) -> Iterator[list[float]]:
+        for lines, cells in column:
+            known = {cell: _number(cell) for cell in dict.fromkeys(cells)}
+            for cell, value in known.items():
+                if not math.isfinite(value):
+                    cause = f"{cell!r:.40} is not a plain, finite number" if cell else "is empty"
+                    line = lines[cells.index(cell)]
+                    raise InputError(f"line {line}, column {place + 1}: {cause}; {_FIX}")
+                if mark := "," if "," in cell else "." if "." in cell else "":
+                    if mark not in self.marks:
+                        self.marks[mark] = lines[cells.index(cell)], cell
+                    self.settled = self.settled or not _GROUPED.fullmatch(cell)
+            yield list(map(known.__getitem__, cells))
+
+
+def _codes(sheet: Sheet, bus: Bus) -> Iterator[list[int]]:
+    """A bus in two's complement, unless the file shows it as unsigned."""
+    signal, done = bus.signal, 0
+    whole = not signal.part and len(signal.pieces) == 1
+    half = 0 if whole and sheet.is_unsigned(signal) else 1 << bus.width - 1
+    for values in bus.blocks():
+        if None in values:
+            line = bus.columns[signal.column].line(done + values.index(None))
+            raise InputError(f"line {line}: {signal.name:.80} is unknown (X or U)")
+        done += len(values)
+        yield [(value or 0) - 2 * ((value or 0) & half) for value in values]
+
+
+def _bus(sheet: Sheet, columns: dict[int, Column], signal: Signal) -> Bus | None:
+    """None for a column of plain numbers."""
+    radix = named_radix(sheet.radixes.get(signal.column, ""))
+    if signal.width and not signal.part and len(signal.pieces) == 1:
+        radix = radix or columns[signal.column].evident_radix(signal.width)
+    if not signal.part and len(signal.pieces) == 1 and radix in (None, "decimal"):
+        return None
+    if not signal.width or signal.width > 53:
+        raise InputError(
+            f"{signal.name:.80} needs a width of up to 53 bits to be read as a signed number; "
+            f"give its bits, as in {signal.name:.80}[11:0]"
+        )
+    bus = Bus(columns, signal, signal.width, sheet.radixes)
+    settle_radixes([bus], None)
+    return bus
+
+
+def read_numbers(sheet: Sheet, signals: Sequence[Signal], binder: Binder | None = None) -> Floats:
+    """[row, signal]. With a `binder`, only the rows in which any valid and ready are 1."""
+    _check_top(sheet)
+    if binder is None:
+        columns = collect(sheet, signals)
+    else:
+        columns, unsure, _ = read_beats(sheet, binder, signals)
+        if unsure.any():
+            line = columns[signals[0].column].line(int(unsure.argmax()))
+            raise InputError(f"line {line}: its valid or ready is neither 0 nor 1")
+    count = len(columns[signals[0].column])
+    if not count:
+        raise InputError("has no row in which valid and ready are 1")
+    if count * len(signals) > MAX_NUMBERS:
+        raise InputError(f"has {count * len(signals):,} numbers; the limit is {MAX_NUMBERS:,}")
+    values, decimals = np.empty((count, len(signals))), _Decimals()
+    for n, signal in enumerate(signals):
+        bus, start = _bus(sheet, columns, signal), 0
+        blocks = _codes(sheet, bus) if bus else decimals.read(columns[signal.column], signal.column)
+        for block in blocks:
+            values[start : start + len(block), n] = block
+            start += len(block)
+    _check_marks(decimals.marks, decimals.settled, sheet.separator)
+    return values
+
+
+def open_table(path: str | os.PathLike[str]) -> tuple[Sheet, Binder]:
+    """A table that no option applies to, without the empty columns that it may start with."""
+    sheet = open_sheet(path, MAX_BYTES)
+    _check_top(sheet)
+    binder = Binder(sheet.header)
+    rows = (split(text, sheet.separator) for _, text in sheet.sample)
+    margin = min(next((n for n, cell in enumerate(row) if cell), 0) for row in rows)
+    binder.signals = [signal for signal in binder.signals if signal.column >= margin]
+    # Nothing is compared with these tables, so "reference" is a name like any other.
+    binder.free = binder.listed = list(binder.signals)
+    return sheet, binder
+
+
+def read_table(path: str | os.PathLike[str]) -> Floats:
+    """Every column of a text file, whatever its name, as [row, column]."""
+    with naming(path):
+        sheet, binder = open_table(path)
+        return read_numbers(sheet, binder.signals)
+
+
+def _check_unit(signal: Signal, quantity: Quantity) -> None:
+    said = {signal.unit.lower(), *re.split(r"[\W_]+", signal.name.lower())[1:]}
+    for unit, spellings in _UNITS.items():
+        if quantity.unit not in ("", unit) and (wrong := said & set(spellings.split())):
             raise InputError(
-                f"line {number}: has {len(cells)} columns, not {len(names) if kept else size}; "
-                "every row needs as many, and commas cannot both part them and mark decimals"
+                f"{signal.name:.80} is in {min(wrong)}, and the {quantity.name} must be in "
+                f"{quantity.unit}; convert it"
             )
-        for column in columns:
-            cell = cells[column] if column < len(cells) else ""
-            if not math.isfinite(value := _number(cell)):
-                cause = f"{cell!r:.40} is not a plain, finite number" if cell else "is empty"
-                raise InputError(f"line {number}, column {column + 1}: {cause}; {_FIX}")
-            values.append(value)
-            if mark := "," if "," in cell else "." if "." in cell else "":
-                marks.setdefault(mark, (number, cell))
-                settled = settled or not _GROUPED.fullmatch(cell)
-    _check_marks(marks, settled, separator)
-    names = [names[column] for column in columns] if kept or len(names) == size else []
-    return Table(names, np.array(values).reshape(len(rows), -1))
+
+
+def _by_name(binder: Binder, layouts: Sequence[Sequence[Quantity]]) -> list[Signal]:
+    quantities = {quantity.name: quantity for layout in layouts for quantity in layout}
+    found: dict[str, Signal] = {}
+    for name, quantity in quantities.items():
+        # Its own name goes before any other, and a column with another's own name is that one's.
+        free = [s for s in binder.signals if (quantities.keys() - {name}).isdisjoint(s.words)]
+        also = set(words_of(quantity.also))
+        own = [signal for signal in free if name in signal.words]
+        others = [s for s in free if also & {*s.words[:1], *s.words[-1:], s.unit.lower()}]
+        if signal := binder.single(name, own or [s for s in others if s not in found.values()]):
+            found[name] = signal
+    whole = [layout for layout in layouts if all(q.name in found for q in layout)]
+    layout = max(whole, key=len, default=layouts[0])
+    # A further column under a name that is not understood may be one that was meant to be read.
+    spare = [s for s in binder.signals if s not in found.values() and OTHERS.isdisjoint(s.words)]
+    longer = [other for other in layouts if len(other) == len(binder.signals) > len(layout)]
+    if not whole or (spare and longer and len(longer[0]) == len(layout) + 1):
+        names = [q.name for q in (longer[0] if whole else layout) if q.name not in found]
+        raise binder.missing(names)
+    for quantity in layout:
+        _check_unit(found[quantity.name], quantity)
+    return [found[quantity.name] for quantity in layout]
+
+
+def read_quantities(path: str | os.PathLike[str], *layouts: Sequence[Quantity]) -> Floats:
+    """[row, quantity] of the longest layout that the header names, in the layout's order.
+
+    With no header, the layout is the one with as many quantities as there are columns.
+    """
+    with naming(path):
+        sheet, binder = open_table(path)
+        if sheet.names:
+            return read_numbers(sheet, _by_name(binder, layouts))
+        sizes: Mapping[int, list[str]] = {len(one): [q.name for q in one] for one in layouts}
+        if len(binder.signals) not in sizes:
+            wanted = " or ".join(f"{size} ({', '.join(names)})" for size, names in sizes.items())
+            raise InputError(f"has {len(binder.signals)} columns, not {wanted}")
+        return read_numbers(sheet, list(binder.by_position(sizes[len(binder.signals)]).values()))
+
+
+def read_list(path: str | os.PathLike[str], quantity: Quantity) -> Floats:
+    """The numbers of one quantity: a column under any name but another's, or a single row."""
+    with naming(path):
+        sheet, binder = open_table(path)
+        signals = binder.signals
+        if sheet.names and len(signals) > 1:
+            signals = _by_name(binder, [[quantity]])
+        elif sheet.names:
+            own = set(words_of(f"{quantity.name} {quantity.also}"))
+            words = set(signals[0].words)
+            if not words & own and words & (CONTROL | OTHERS | {"i", "q"}):
+                raise binder.missing([quantity.name])
+            _check_unit(signals[0], quantity)
+        values = read_numbers(sheet, signals)
+        if min(values.shape) > 1:
+            raise InputError(f"the {quantity.name} needs one column, but there are {len(signals)}")
+        return values.ravel()
 
 
 def read_columns(
-    path: str | os.PathLike[str], *, pairs: bool = False, keep: re.Pattern[str] | None = None
-) -> Table:
-    """A table with the names in its header.
-
-    `pairs` says that `1,5` is two values, not one. If any names match `keep`, the other columns
-    are passed over, whatever they hold.
-    """
-    lines = list(content(read_text(path, MAX_BYTES).split("\n")))
-    try:
-        return _parse(lines, pairs, keep)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def read_table(path: str | os.PathLike[str]) -> NDArray[np.float64]:
-    """The finite numbers of a text file, as [row, column].
-
-    Titles and a header above them, comments and blank lines are passed over. Commas, semicolons,
-    tabs or spaces part the columns. Numbers may have decimal commas, or be hexadecimal after 0x.
-    """
-    return read_columns(path).values
+    path: str | os.PathLike[str], *, pairs: bool, keep: re.Pattern[str]
+) -> tuple[list[str], Floats]:
+    """The columns whose names match `keep`, or else all."""
+    sheet = open_sheet(path, MAX_BYTES, pairs=pairs)
+    signals = Binder(sheet.header).signals
+    kept = [signal for signal in signals if sheet.names and keep.fullmatch(signal.name)] or signals
+    return [signal.name for signal in kept if sheet.names], read_numbers(sheet, kept)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from bittrue.errors import InputError
 from bittrue.hardware.words import Words, bytes_in, field_codes, widened
-from bittrue.vectors.diagnose import Cause, Evidence, diagnose
+from bittrue.vectors.diagnose import Cause, Diagnosis, Evidence, diagnose, diagnose_lanes
 from bittrue.vectors.dump import Dump, Reading, read_dump
+from bittrue.vectors.lanes import from_lanes, without_lanes
 from bittrue.vectors.manifest import StreamEntry, VectorSet
 
 _BEATS_AT_ONCE = 1 << 18
 #: A cause must explain this many beats from the line of the first mismatch.
 _BEATS_DIAGNOSED = 1 << 17
+_ABOVE = "bits above the word"
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Mismatch:
     expected: int | None
     actual: int | None  #: None for an unknown value
     dump_line: int | None
+    dump_time: str | None = None  #: of its clock edge in a waveform
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,8 @@ class Result:
     errors: list[FieldErrors]
     causes: list[Cause]
     other_streams: list[str]  #: outputs of the set that this says nothing about
+    #: If there are no causes: an alignment that explains most beats, but not all.
+    partial_causes: list[Cause] = field(default_factory=list)
 
 
 def _trimmed(dump: Dump, stream: StreamEntry, scope: Scope) -> Dump:
@@ -80,11 +85,12 @@ def _trimmed(dump: Dump, stream: StreamEntry, scope: Scope) -> Dump:
     if scope.ignore_upper_bits:
         words = words[:, : bytes_in(stream.width)].copy()
         words[:, -1] &= 0xFF >> -stream.width % 8
+    beyond = max(dump.beyond + min(len(dump.words) - scope.skip, 0), 0)
     return replace(
         dump,
         words=words,
         unknown=dump.unknown[part],
-        lines=None if dump.lines is None else dump.lines[part],
+        beyond=beyond if scope.count is None else 0,
         last=None if dump.last is None else dump.last[part],
     )
 
@@ -119,8 +125,12 @@ def _difference(
         if want != got:
             return entry.name, want, got
     if upper := int.from_bytes(actual.tobytes(), "little") >> stream.width:
-        return "bits above the word", 0, upper % (1 << 64) or 1
+        return _ABOVE, 0, upper % (1 << 64) or 1
     return "tlast", int(last), int(not last) if dump.last is None or dump.last[index] >= 0 else None
+
+
+def _is_raw(dump: Dump) -> bool:
+    return dump.line_of is None and dump.time_of is None
 
 
 def _length_cause(dump: Dump, due: int, differs: bool) -> Cause | None:
@@ -132,23 +142,45 @@ def _length_cause(dump: Dump, due: int, differs: bool) -> Cause | None:
     if not differs:
         short = Cause("short", "the dump ends early (--window 0 compares what there is)")
         return short if count < due else None
-    for size_tried in {padded, -(-size // 4) * 4} if dump.lines is None else ():
+    for size_tried in {padded, -(-size // 4) * 4} if _is_raw(dump) else ():
         if count == -(-due * size_tried // size):
             return Cause("padding", f"its size suggests --word-bytes {size_tried}")
     return None
 
 
+def _diagnosis(evidence: Evidence, dump: Dump, due: int, reading: Reading) -> Diagnosis:
+    """Of a dump in which some known bits are wrong."""
+    raw = _is_raw(dump) and evidence.from_top and reading.byte_order == "little"
+    if not reading.lane_bits and (found := diagnose_lanes(evidence, dump.words if raw else None)):
+        return found
+    if len(dump.words) != due and (cause := _length_cause(dump, due, True)):
+        return Diagnosis([cause], [])
+    causes, partly = diagnose(evidence)
+    padding = Cause(
+        "padding",
+        "only padding is wrong: a signed field's sign must fill its lane, and zeros any other "
+        "(--ignore-upper-bits passes over it)",
+    )
+    laned = bool(reading.lane_bits)
+    return Diagnosis([padding if laned and c.kind == "upper_bits" else c for c in causes], partly)
+
+
 def compare(folder: Path, path: Path, reading: Reading, scope: Scope) -> Result:
     """Compare the dump at `path` with one output of the set in `folder`."""
     vectors = VectorSet(folder)
-    stream = vectors.output(scope.stream)
+    stored, lanes = vectors.output(scope.stream), vectors.manifest.lane_bits
+    stream, reading = without_lanes(stored), replace(reading, lane_bits=reading.lane_bits or lanes)
     start = scope.first or 0
     if start + (scope.count or 1) > stream.beats:
         raise InputError(f"--window: goes beyond the {stream.beats} beats of {folder}")
-    dump = _trimmed(read_dump(path, stream, reading), stream, scope)
-    words, all_last = vectors.beats(stream)
+    others = [other.name for other in vectors.manifest.outputs if other != stored]
+    most = scope.skip + stream.beats + _BEATS_DIAGNOSED
+    dump = _trimmed(read_dump(path, stream, reading, others, most), stream, scope)
+    words, all_last = vectors.beats(stored)
+    if lanes:
+        words = from_lanes(words, stream, lanes)[:, : bytes_in(stream.width)]
     expected, last = words[start:], all_last[start:]
-    found, size = dump.words.shape
+    found, size = len(dump.words) + dump.beyond, dump.words.shape[1]
     # An open window takes what there is, but never nothing.
     open_window = min(max(found, 1), len(expected))
     due = len(expected) if scope.first is None else scope.count or open_window
@@ -162,22 +194,28 @@ def compare(folder: Path, path: Path, reading: Reading, scope: Scope) -> Result:
     if bad.any():
         index = int(bad.argmax())
         ends = np.flatnonzero(all_last[: start + index]) + 1
+        name, want, got = _difference(stream, expected[index, None], bool(last[index]), dump, index)
         mismatch = Mismatch(
             start + index,
             len(ends),
             start + index - (int(ends[-1]) if len(ends) else 0),
-            *_difference(stream, expected[index, None], bool(last[index]), dump, index),
-            None if dump.lines is None else dump.lines[index],
+            "padding" if name == _ABOVE and reading.lane_bits else name,
+            want,
+            got,
+            dump.line_of(scope.skip + index) if dump.line_of else None,
+            dump.time_of(scope.skip + index) if dump.time_of else None,
         )
-    if found != due and (cause := _length_cause(dump, due, bool(bad.any()))):
-        causes = [cause]
-    elif mismatch is not None and wrong.any():
+    partly: list[Cause] = []
+    if mismatch is not None and wrong.any():
         # From the dump's start if that is near, since a cause must fit the good beats too.
         index, near = mismatch.beat - start, _BEATS_DIAGNOSED // 2
         first = 0 if index < near else index - min(mismatch.sample, near)
         part = slice(first, first + _BEATS_DIAGNOSED)
-        want, got = widened(expected[part], size), dump.words[part]
-        causes = diagnose(Evidence(stream, want, got, last[part], start + first, first == 0))
+        words = widened(expected[part], size)
+        evidence = Evidence(stream, words, dump.words[part], last[part], start + first, first == 0)
+        causes, partly = _diagnosis(evidence, dump, due, reading)
+    elif found != due and (cause := _length_cause(dump, due, bool(bad.any()))):
+        causes = [cause]
     elif mismatch is not None and not unknown.any():
         causes = [Cause("framing", "the data are right, and tlast is in the wrong place")]
     else:
@@ -202,5 +240,6 @@ def compare(folder: Path, path: Path, reading: Reading, scope: Scope) -> Result:
             )
         ),
         causes=causes,
-        other_streams=[s.name for s in vectors.manifest.outputs if s.beats and s != stream],
+        other_streams=[s.name for s in vectors.manifest.outputs if s.beats and s != stored],
+        partial_causes=partly,
     )

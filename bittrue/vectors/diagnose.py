@@ -1,269 +1,98 @@
-"""Names the usual mistake that would explain a dump. It has no say in the verdict."""
+"""Names the usual mistakes that would explain a dump. It has no say in the verdict."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bittrue.hardware.words import Words, bytes_in, field_codes, widened
-from bittrue.vectors.manifest import FieldEntry, StreamEntry
+from bittrue.hardware.words import Words, bytes_in, widened
+from bittrue.vectors.align import Alignment, Sizes, exact_slips, latencies, orders, with_slips
+from bittrue.vectors.causes import ENOUGH, Cause, Evidence, explain
+from bittrue.vectors.lanes import from_lanes, laned_width
 
-Codes = NDArray[Any]
+__all__ = ["Cause", "Diagnosis", "Evidence", "diagnose", "diagnose_lanes"]
 
-#: Fewer beats or mismatches than this could fit a pattern by chance.
-_ENOUGH = 4
-_MOST_STUCK_BITS = 4
-_OFFSETS_TRIED = 64
-
-
-class Cause(NamedTuple):
-    kind: str
-    text: str
+#: An alignment that the magnitudes do not bear out is first tried on so many beats.
+_PROBE = 256
+_LANES = (32, 16, 8, 64, 24, 18, 20, 40, 48)
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """Expected and actual words of one size, from the start of a line. Their counts may differ."""
-
-    stream: StreamEntry
-    expected: Words
-    actual: Words
-    last: NDArray[np.bool_]  #: of the expected words
-    start: int  #: the set's number for the first of them
-    from_top: bool  #: whether that is the dump's first beat too
-
-    @cached_property
-    def count(self) -> int:
-        return min(len(self.expected), len(self.actual))
-
-    def codes(self, words: Words) -> dict[str, Codes]:
-        return {f.name: field_codes(words, f.lsb, f.format) for f in self.stream.fields}
-
-    @cached_property
-    def want(self) -> dict[str, Codes]:
-        return self.codes(self.expected[: self.count])
-
-    @cached_property
-    def got(self) -> dict[str, Codes]:
-        return self.codes(self.actual[: self.count])
-
-    @cached_property
-    def errors(self) -> dict[str, Codes]:
-        return {name: self.got[name] - codes for name, codes in self.want.items()}
-
-    @cached_property
-    def wrong(self) -> list[FieldEntry]:
-        return [entry for entry in self.stream.fields if self.errors[entry.name].any()]
-
-    @cached_property
-    def pairs(self) -> list[tuple[str, str]]:
-        """The names of each complex value's I and Q."""
-        names = [name for name in self.want if name == "i" or name.endswith("_i")]
-        return [(name, f"{name[:-1]}q") for name in names if f"{name[:-1]}q" in self.want]
-
-    def explained_by(self, changed: dict[str, Codes]) -> bool:
-        """Whether the dump is the expected output with these fields changed."""
-        worst = max(abs(error).max() for error in self.errors.values())
-        # A mistake upstream of a rounding may move the result by one more LSB.
-        slack = 1 if worst > 16 else 0
-        return bool(worst) and all(
-            abs(self.got[name] - changed.get(name, codes)).max()
-            <= (slack if name in changed else 0)
-            for name, codes in self.want.items()
-        )
+class Diagnosis(NamedTuple):
+    causes: list[Cause]  #: that explain all the evidence together
+    partly: list[Cause]  #: failing those, an alignment that fits most of it
 
 
-def _shifts(haystack: Words, needle: Words) -> Iterator[int]:
-    """Each count of beats above zero after which `haystack` goes on as `needle` does."""
-    data, size, probe = haystack.tobytes(), haystack.shape[1], needle[:_ENOUGH].tobytes()
-    position = size - 1
-    for _ in range(_OFFSETS_TRIED if len(needle) >= _ENOUGH else 0):
-        if (position := data.find(probe, position + 1)) < 0:
-            return
-        shift, rest = divmod(position, size)
-        overlap = needle[: len(haystack) - shift]
-        # A run of equal words, zeros above all, fits anywhere.
-        varied = (overlap != overlap[0]).any()
-        if not rest and varied and np.array_equal(haystack[shift:][: len(overlap)], overlap):
-            yield shift
+def _alignments(e: Evidence, sizes: Sizes) -> Iterator[Alignment]:
+    """The simplest first."""
+    reorderings = list(orders(e))
+    shifted = list(latencies(e))
+    for group in [with_slips(e, [])], shifted:
+        yield from group
+        for causes, places, taken in group:
+            for cause, sources in reorderings:
+                known = sources[places] >= 0
+                found = Alignment([*causes, cause], sources[places][known], taken[known])
+                if sizes.fit(found) or (not causes and _rest(e, found) == []):
+                    yield found
+        if group is not shifted:
+            yield from exact_slips(e)
+            if slips := sizes.slips():
+                yield with_slips(e, slips)
 
 
-def _offset(e: Evidence) -> Iterator[Cause]:
-    differs = (e.expected[: e.count] != e.actual[: e.count]).any(axis=1)
-    first = int(differs.argmax())
-    # Equal words at the start, such as zeros, hide where the slip was.
-    at_start = e.from_top and (e.expected[:first] == e.expected[0]).all()
-    where = "at its start" if at_start else f"at beat {e.start + first}"
-    kind, lead = ("latency", "a latency offset") if at_start else ("slip", "a slip")
-    for shift in _shifts(e.actual[first:], e.expected[first:]):
-        hint = f" (--skip {shift} drops them)" if at_start else ""
-        yield Cause(kind, f"{lead}: the dump has {shift} extra beats {where}{hint}")
-        return
-    for shift in _shifts(e.expected[first:], e.actual[first:]):
-        hint = f" (--window {e.start + shift} compares from there)" if at_start else ""
-        yield Cause(kind, f"{lead}: the dump lacks {shift} beats {where}{hint}")
-        return
-    for shift in (1, -1, 2, -2, 3, -3, 4, -4) if e.count > 4 * _ENOUGH else ():
-        if 0 < len(e.wrong) < len(e.want) and all(
-            (np.roll(e.want[f.name], shift) == e.got[f.name])[_ENOUGH:-_ENOUGH].all()
-            and e.errors[f.name][_ENOUGH:-_ENOUGH].any()
-            for f in e.wrong
-        ):
-            names, way = ", ".join(f.name for f in e.wrong), "late" if shift > 0 else "early"
-            yield Cause("latency", f"a latency offset: {names} is {abs(shift)} beats {way}")
-            return
+def _rest(e: Evidence, alignment: Alignment, count: int | None = None) -> list[Cause] | None:
+    """What explains the aligned beats: nothing if they are right, and None if nothing does."""
+    places, taken = alignment.places[:count], alignment.taken[:count]
+    expected, actual = e.expected[places], e.actual[taken]
+    # A run of equal words, zeros above all, fits anywhere.
+    if alignment.causes and (len(places) < ENOUGH or (expected == expected[0]).all()):
+        return None
+    if np.array_equal(expected, actual):
+        return []
+    return explain(replace(e, expected=expected, actual=actual, last=e.last[places])) or None
 
 
-def _complex_parts(e: Evidence) -> Iterator[Cause]:
-    pairs = [(i, q) for i, q in e.pairs if e.errors[i].any() or e.errors[q].any()]
-    swapped = {a: e.want[b] for i, q in pairs for a, b in ((i, q), (q, i))}
-    if e.explained_by(swapped):
-        yield Cause("iq_swap", "I and Q are swapped")
-
-    def negated(name: str) -> Codes:
-        # The most negative code may wrap to itself.
-        lowest = next(f.format.min_code for f in e.stream.fields if f.name == name)
-        return np.where((e.want[name] == lowest) & (e.got[name] == lowest), lowest, -e.want[name])
-
-    if e.explained_by({q: negated(q) for _, q in pairs}):
-        yield Cause("conjugate", "the dump is the complex conjugate: Q has the opposite sign")
-    elif e.explained_by({entry.name: negated(entry.name) for entry in e.wrong}):
-        yield Cause("negated", f"{', '.join(f.name for f in e.wrong)} has the opposite sign")
-
-
-def _bit_reversed(e: Evidence) -> Iterator[Cause]:
-    ends = (np.flatnonzero(e.last) + 1).tolist()
-    places, sources = [], []
-    for first, end in zip([0, *ends], ends, strict=False):
-        bits = (end - first - 1).bit_length()
-        index = np.arange(max(min(end, e.count) - first, 0))
-        reverse = sum(((index >> bit) & 1) << bits - 1 - bit for bit in range(bits)) + 0 * index
-        # A line cut from a longer transform holds bins that the set does not.
-        places.append(first + index[reverse < end - first])
-        sources.append(first + reverse[reverse < end - first])
-    if places:
-        place, source = np.concatenate(places), np.concatenate(sources)
-        moved = (e.expected[source] != e.expected[place]).any()
-        if moved and np.array_equal(e.actual[place], e.expected[source]):
-            yield Cause("bit_reversed", "the samples of each line are in bit-reversed order")
+def diagnose(e: Evidence) -> Diagnosis:
+    """Align the dump with what is expected, and then explain what still differs."""
+    if not e.count:
+        return Diagnosis([], [])
+    sizes, partly = Sizes(e), list[Cause]()
+    for alignment in _alignments(e, sizes):
+        fits = bool(alignment.causes) and sizes.fit(alignment)
+        if alignment.causes and not fits and _rest(e, alignment, _PROBE) is None:
+            continue
+        if (rest := _rest(e, alignment)) is not None:
+            return Diagnosis(alignment.causes + rest, [])
+        if fits and not partly and 2 * len(alignment.places) > e.count:
+            partly = alignment.causes
+    return Diagnosis([], partly)
 
 
-def _byte_order(e: Evidence) -> Iterator[Cause]:
-    size = bytes_in(e.stream.width)
-    sizes = {size, e.actual.shape[1], 2, 4, 8, 1 << (size - 1).bit_length()}
-    for group in sorted(sizes - {1}, reverse=True):
-        total = -(-e.actual.shape[1] // group) * group
-        expected, actual = (widened(words[: e.count], total) for words in (e.expected, e.actual))
-        groups = expected.reshape(e.count, -1, group)
-        if np.array_equal(groups[..., ::-1].reshape(actual.shape), actual):
-            yield Cause("byte_order", f"the byte order is reversed within each {group} bytes")
-            return
-        if group in (2, 4, 8) and np.array_equal(groups[:, ::-1].reshape(actual.shape), actual):
-            yield Cause("byte_order", f"the byte order: {8 * group}-bit words are in reverse")
-            return
-    expected, actual = (
-        _unpacked(e, words)[:, : e.stream.width] for words in (e.expected, e.actual)
-    )
-    if e.wrong and np.array_equal(expected[:, ::-1], actual):
-        yield Cause("bit_order", "the bits of each word are in reversed order")
-
-
-def _unpacked(e: Evidence, words: Words) -> NDArray[np.uint8]:
-    return np.unpackbits(words[: e.count], axis=1, bitorder="little")
-
-
-def _scaled_by(e: Evidence, entry: FieldEntry, shift: int, count: int) -> bool:
-    fmt = entry.format
-    want, got = (codes[entry.name][:count].astype(object) for codes in (e.want, e.got))
-    if shift < 0:
-        return bool((abs((got << -shift) - want) < 1 << -shift).all())
-    ideal, span = want << shift, 1 << fmt.width
-    # The low bits may be real ones, which the expected word rounded away.
-    wrapped = (got - ideal + span // 2) % span - span // 2
-    clipped = got - np.clip(ideal, fmt.min_code, fmt.max_code)
-    return bool((abs(wrapped) <= 1 << shift - 1).all() or (abs(clipped) <= 1 << shift - 1).all())
-
-
-def _scale(e: Evidence) -> Iterator[Cause]:
-    # Nearly nothing is any power of two of anything.
-    if not e.wrong or any(
-        min(abs(e.got[f.name]).max(), abs(e.want[f.name]).max()) < _ENOUGH for f in e.wrong
-    ):
-        return
-    for size in range(1, min(entry.width for entry in e.wrong) - 3):
-        for shift in size, -size:
-            if all(_scaled_by(e, f, shift, count) for count in (64, e.count) for f in e.wrong):
-                names = ", ".join(entry.name for entry in e.wrong)
-                yield Cause("scale", f"a power-of-two scale: {names} is scaled by 2^{shift}")
-                return
-
-
-def _stuck_bits(e: Evidence) -> Iterator[Cause]:
-    expected, actual = _unpacked(e, e.expected), _unpacked(e, e.actual)
-    flips = (expected != actual).sum(axis=0)
-    bits = np.flatnonzero(flips)
-    if not e.actual.any() and len(bits):
-        yield Cause("zeros", "the dump is all zeros")
-    elif len(bits) and bits[0] >= e.stream.width:
-        yield Cause(
-            "upper_bits",
-            f"only bits above the word's {e.stream.width} are wrong (--ignore-upper-bits if they "
-            "are padding)",
-        )
-    elif len(bits) and (actual[:, bits] == actual[0, bits]).all() and flips.max() >= _ENOUGH:
-        if len(bits) > _MOST_STUCK_BITS:
-            yield Cause("stuck_bit", f"{len(bits)} bits from {bits[0]} to {bits[-1]} are stuck")
-            return
-        for bit in bits[bits < e.stream.width].tolist():
-            entry = [entry for entry in e.stream.fields if entry.lsb <= bit][-1]
-            place = f"bit {bit} of the word (bit {bit - entry.lsb} of {entry.name})"
-            yield Cause("stuck_bit", f"a stuck bit: {place} is stuck at {actual[0, bit]}")
-
-
-def _wrap(e: Evidence) -> Iterator[Cause]:
-    far = total = 0
-    for entry in e.wrong:
-        fmt, errors = entry.format, e.errors[entry.name]
-        want, errors = e.want[entry.name][errors != 0], errors[errors != 0]
-        if not ((want == fmt.max_code) | (fmt.signed & (want == fmt.min_code))).all():
-            return
-        far, total = far + int((abs(errors) > fmt.max_code // 4).sum()), total + len(errors)
-    if 2 * far > total:
-        yield Cause("wrap", "wrap instead of saturation: only values that should saturate differ")
-
-
-def _truncation(e: Evidence) -> Iterator[Cause]:
-    if not e.wrong:
-        return
-    errors = np.concatenate([e.errors[entry.name] for entry in e.wrong]).astype(float)
-    want = np.concatenate([e.want[entry.name] for entry in e.wrong]).astype(float)
-    # Rounding goes up about half the time, so truncation changes about half the values.
-    if np.count_nonzero(errors) < max(_ENOUGH, np.count_nonzero(want) / 8):
-        return
-    lead = "truncation instead of rounding"
-    if np.isin(errors, (0, -1)).all():
-        yield Cause("truncation", f"{lead}: every wrong value is 1 LSB low")
-    elif np.isin(errors * np.sign(want), (0, -1)).all() and abs(errors).max() == 1:
-        yield Cause("truncation", f"{lead}: every wrong value is 1 LSB nearer to zero")
-    elif errors.std() <= 4 and -4 < errors.mean() < -max(
-        0.25, 6 * errors.std() / len(errors) ** 0.5
-    ):
-        yield Cause("truncation", f"{lead}, in several stages: small errors, with a low mean")
-
-
-#: The more exact patterns come first, since a looser one may fit them too.
-_CHECKS: tuple[Callable[[Evidence], Iterator[Cause]], ...] = (
-    *(_offset, _complex_parts, _bit_reversed, _byte_order),
-    *(_stuck_bits, _wrap, _truncation, _scale),
-)
-
-
-def diagnose(evidence: Evidence) -> list[Cause]:
-    """The first kind of mistake that accounts for all the evidence, if any does."""
-    for check in _CHECKS if evidence.count else ():
-        if causes := list(check(evidence)):
-            return causes
-    return []
+def diagnose_lanes(e: Evidence, raw: Words | None) -> Diagnosis | None:
+    """If the dump makes sense with its fields in lanes. `raw` has all of a binary file's bytes."""
+    widths = {laned_width(e.stream, bits): bits for bits in reversed(_LANES)}
+    for bits in (bits for bits in _LANES if widths[laned_width(e.stream, bits)] == bits):
+        width, words = laned_width(e.stream, bits), e.actual
+        if raw is not None:
+            size = bytes_in(width)
+            data = raw[: len(e.expected) * -(-size // raw.shape[1]) + 1].ravel()
+            words = data[: len(data) // size * size].reshape(-1, size)
+        if width == e.stream.width or not words[:, (e.stream.width - 1) // 8 :].any():
+            continue
+        actual = from_lanes(words, e.stream, bits)
+        spill = (actual[:, e.stream.width // 8] >> e.stream.width % 8).astype(bool)
+        actual[:, e.stream.width // 8] &= (1 << e.stream.width % 8) - 1
+        expected = widened(e.expected[:, : bytes_in(e.stream.width)], actual.shape[1])
+        count = min(len(expected), len(actual))
+        lead = f"padding: each field is extended to lanes of {bits} bits (--lane-bits {bits}"
+        if count and np.array_equal(expected[:count], actual[:count]):
+            hint = "; the padding is not its extension, so add --ignore-upper-bits" * bool(
+                spill.any()
+            )
+            return Diagnosis([Cause("padding", f"{lead}{hint})")], [])
+        if count and not spill.any():
+            found = diagnose(replace(e, expected=expected, actual=actual))
+            if found.causes:
+                return Diagnosis([Cause("padding", f"{lead})"), *found.causes], [])
+    return None

@@ -4,285 +4,156 @@ How a file is read never depends on the expected values, so no reading can be pi
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bittrue.errors import InputError
-from bittrue.hardware.words import Words, bytes_in, decode_hex, digits_in, from_integers, widened
-from bittrue.text.cells import Line, content, separator_of, split
-from bittrue.text.files import check_file, detect_encoding, read_text
-from bittrue.vectors.manifest import FieldEntry, StreamEntry
-from bittrue.vectors.memories import Cells, coe_cells, mif_cells
-from bittrue.vectors.signals import HANDSHAKE, Signal, assign_roles
-from bittrue.vectors.values import Radix, evident_radix, is_value, named_radix, parse_values
+from bittrue.hardware.words import bytes_in, decode_hex, digits_in, widened
+from bittrue.text.binding import Binder
+from bittrue.text.files import check_file, detect_encoding, naming, read_text
+from bittrue.text.logic import read_beats
+from bittrue.text.sheet import Block, Sheet, open_sheet
+from bittrue.text.values import Column, Radix
+from bittrue.vectors.beats import Dump, Reading, Target, from_beats, same_beats
+from bittrue.vectors.manifest import StreamEntry
+from bittrue.vectors.memories import coe_words, is_intel_mif, mif_words
+from bittrue.vectors.signals import bind_data, field_words
+from bittrue.vectors.waveform import is_waveform, read_waveform
 
-#: Raw binary, and hex with one word of equal length on every line.
+__all__ = ["Dump", "Reading", "read_dump"]
+
+#: Raw binary, waveforms, and hex with one word of equal length on every line.
 MAX_BYTES = 1 << 30
 #: Any other text, which is parsed cell by cell.
 MAX_TEXT_BYTES = 128 << 20
-MAX_COLUMNS = 8192
-
-Values = list[int | None]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What the user says about a dump. All of it is optional."""
-
-    kind: Literal["text", "coe", "mif", "bin"] | None = None
-    radix: Radix | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  #: column names, by role
-    word_bytes: int | None = None  #: of raw binary
-    byte_order: Literal["little", "big"] = "little"
+#: More lines than this with no values among them are no title of an empty dump.
+_LONGEST_TITLE = 8
 
 
-@dataclass(frozen=True)
-class Dump:
-    words: Words  #: at least as wide as the stream's, and with any bits above those
-    unknown: NDArray[np.bool_]  #: beats with an X or a U, or cut short
-    lines: Sequence[int] | None  #: where each beat is in a text file
-    how: str  #: for people: how the file was understood
-    last: NDArray[Any] | None = None  #: tlast, or -1 where it is unknown
+def _joined_lanes(dump: Dump, target: Target) -> Dump:
+    """A memory with a lane in each word, as a DMA buffer is read back."""
+    bits = target.reading.lane_bits or 8
+    count, line_of = target.width // bits, dump.line_of
+    spare = -len(dump.words) % count
+    words = np.pad(dump.words[:, : bits // 8], ((0, spare), (0, 0))).reshape(-1, target.width // 8)
+    unknown = np.pad(dump.unknown, (0, spare), constant_values=True).reshape(-1, count).any(axis=1)
+    return Dump(words, unknown, dump.how, line_of and (lambda beat: line_of(beat * count)))
 
 
-def _from_values(values: Values, lines: Sequence[int], stream: StreamEntry, how: str) -> Dump:
-    # One absurd word must not widen them all, so bits that are far too high become one.
-    longest = max((value.bit_length() for value in values if value), default=0)
-    size = min(bytes_in(max(longest, stream.width)), 2 * bytes_in(stream.width) + 8)
-    top = 1 << 8 * size - 1
-    codes = [value % top | top if value and value >= top else value or 0 for value in values]
-    unknown = np.array([value is None for value in values], bool)
-    return Dump(from_integers(codes, size), unknown, lines, how)
-
-
-def _bits(values: Values, width: int) -> Values:
-    """Two's complement, if any value is negative and so shows that all are signed.
-
-    One that does not fit gets a bit above `width`, with a gap that no sign extension has.
-    """
-    if all(value is None or value >= 0 for value in values):
-        return values
-    half = 1 << width - 1
-    return [
-        None if value is None else value % (2 * half) | (not -half <= value < half) << width + 1
-        for value in values
-    ]
-
-
-def _from_cells(found: Cells, stream: StreamEntry) -> Dump:
-    cells, lines, radix = found
-    values = parse_values(cells, lines, radix, stream.width)
-    return _from_values(_bits(values, stream.width), lines, stream, f"{radix} words")
-
-
-def _word_list(rows: list[Line], stream: StreamEntry, reading: Reading) -> Dump:
-    """The syntax of $readmemh: any number of words on a line, and @ addresses."""
-    cells: list[str] = []
-    lines: list[int] = []
-    for number, text in rows:
-        for cell in re.findall(r"[^\s,;]+", text):
-            if not cell.startswith("@"):
-                cells.append(cell.strip('"'))
-                lines.append(number)
-            elif parse_values([cell[1:]], [number], "hex", 0) != [len(cells)]:
-                raise InputError(
-                    f"line {number}: {cell:.40} is not the next address, @{len(cells):x}"
-                )
-    radix = reading.radix or evident_radix(cells, stream.width) or "hex"
-    return _from_cells((cells, lines, radix), stream)
-
-
-class _Table:
-    """Rows of values under a header: a Vivado ILA or SignalTap export, or anyone's CSV."""
-
-    def __init__(self, headings: list[Line], rows: list[Line], names: list[str]) -> None:
-        self.names, self.lines = names, [number for number, _ in rows]
-        self.radixes: dict[int, Radix | None] = {}
-        separator = _separator(rows)
-        self.rows = [split(text, separator) for _, text in rows]
-        for number, cells in zip(self.lines, self.rows, strict=True):
-            if len(cells) > len(names):
-                raise InputError(f"line {number}: has {len(cells)} values for {len(names)} columns")
-        for _, text in headings:
-            cells = split(text, separator)
-            if _is_radix_row(text):
-                cells = split(re.sub(r"(?i)radix\s*[-:]?\s*(?=\w)", "", text, count=1), separator)
-                self.radixes = dict(enumerate(map(named_radix, cells)))
-            elif cells and cells[0].endswith("=") and (bus := cells[0][:-1].strip()) in names:
-                # SignalTap lists each bus with its bits, and then its radix.
-                self.radixes[names.index(bus)] = named_radix(cells[-1])
-        if names[0].lower().startswith("time unit"):
-            # SignalTap fills the slots that it has not sampled with X.
-            self.keep([bool("".join(cells[1:]).strip("Xx")) for cells in self.rows])
-        for column, name in enumerate(names):
-            if re.search(r"(?i)(^|[/|:._])(a?clk|clock)(_\d+)?$", name) and len(self.rows) > 1:
-                # An export that draws its clock has two rows for each sample.
-                levels = "".join(cells[column] for cells in self.rows if column < len(cells))
-                if len(levels) == len(self.rows) and re.fullmatch(r"1?(01)*0?", levels):
-                    self.keep([level == "1" for level in levels])
-                    break
-
-    def keep(self, wanted: Sequence[bool]) -> None:
-        self.rows = [cells for cells, keep in zip(self.rows, wanted, strict=True) if keep]
-        self.lines = [line for line, keep in zip(self.lines, wanted, strict=True) if keep]
-
-    def cells(self, column: int) -> list[str]:
-        for number, cells in zip(self.lines, self.rows, strict=True):
-            if column >= len(cells) or not cells[column]:
-                raise InputError(f"line {number}: has no value for {self.names[column]:.80}")
-        return [cells[column] for cells in self.rows]
-
-    def settle_radixes(self, widths: Mapping[int, int], given: Radix | None) -> None:
-        """Columns that leave doubt follow the others, if those agree."""
-        for column, width in widths.items():
-            stated = "decimal" if width == 1 else given or self.radixes.get(column)
-            self.radixes[column] = stated or evident_radix(self.cells(column), width)
-        others = {self.radixes[column] for column, width in widths.items() if width > 1} - {None}
-        for column in widths:
-            if self.radixes[column] is None and self.rows:
-                if len(others) != 1:
-                    raise InputError(
-                        f"line {self.lines[0]}: {self.cells(column)[0]:.40} and the rest of "
-                        f"{self.names[column]:.80} could be hex or decimal; give --radix"
-                    )
-                self.radixes[column] = next(iter(others))
-
-    def read(self, signal: Signal, width: int) -> tuple[Values, int]:
-        """The bits of a signal in each row, and how many the columns have room for."""
-        bits = signal.bits()
-        low = min(bits, default=0)
-        if bits and (len(bits) < width or max(bits) - low + 1 != len(bits)):
-            raise InputError(f"{signal.name:.80} has {len(bits)} bits, and all {width} are needed")
-        totals: Values = [0] * len(self.rows)
-        for column, lsb, stated in signal.pieces:
-            cells, radix, size = self.cells(column), self.radixes[column] or "hex", stated or width
-            for row, value in enumerate(_bits(parse_values(cells, self.lines, radix, size), size)):
-                if value is None or (total := totals[row]) is None:
-                    totals[row] = None
-                    continue
-                if stated and value >> size:
-                    raise InputError(
-                        f"line {self.lines[row]}: {cells[row]:.40} does not fit the {size} bits "
-                        f"of {self.names[column]:.80} as a {radix} number"
-                    )
-                totals[row] = total | value << lsb - low
-        # Only digits that stand for bits can show a width that the name does not state.
-        return totals, len(bits) or (width if radix == "decimal" else 0)
-
-
-def _field_bits(value: int, entry: FieldEntry, room: int, spill: int) -> int:
-    """A field in its place. Its column may be wider, but only by zeros or copies of the sign."""
-    upper = value >> entry.width - 1
-    room = room or 4 * digits_in(value.bit_length())
-    extended = entry.signed and room >= entry.width and upper == (1 << room - entry.width + 1) - 1
-    return (value % (1 << entry.width)) << entry.lsb | (0 if upper <= 1 or extended else spill)
-
-
-def _from_table(table: _Table, stream: StreamEntry, reading: Reading) -> Dump:
-    roles = assign_roles(table.names, stream, reading.columns)
-    widths = {"tdata": stream.width} | {entry.name: entry.width for entry in stream.fields}
-    widths |= dict.fromkeys(HANDSHAKE, 1)
-
-    def read(*names: str) -> list[tuple[Values, int]]:
-        pieces = {p.column: p.width or widths[n] for n in names for p in roles[n].pieces}
-        table.settle_radixes(pieces, reading.radix)
-        return [table.read(roles[name], widths[name]) for name in names]
-
-    # A row whose handshake is unknown may have been a beat, so it counts as an unknown one.
-    flags = [values for values, _ in read(*(r for r in ("tvalid", "tready") if r in roles))]
-    moved = [[column[row] for column in flags] for row in range(len(table.rows))]
-    table.keep([0 not in flags for flags in moved])
-    values: Values = [0 if set(flags) <= {1} else None for flags in moved if 0 not in flags]
-    if "tdata" in roles:
-        words = read("tdata")[0][0]
-        values = [
-            None if known is None else word for known, word in zip(values, words, strict=True)
-        ]
+def _from_words(words: Column, radix: Radix, target: Target) -> Dump:
+    bits = target.reading.lane_bits or 1
+    lanes = bits % 8 == 0 and bits < target.width
+    if lanes and words.negative and radix == "decimal":
+        half = 1 << bits - 1
+        lanes = all(-half <= (v or 0) < half for block in words.values(radix, bits) for v in block)
     else:
-        columns = read(*(entry.name for entry in stream.fields))
-        for entry, (column, room) in zip(stream.fields, columns, strict=True):
-            values = [
-                None
-                if word is None or value is None
-                else word | _field_bits(value, entry, room, 1 << stream.width)
-                for word, value in zip(values, column, strict=True)
-            ]
-    how = ", ".join(
-        f"{role} = {signal.name:.80}"
-        + ("" if role in HANDSHAKE else f" ({table.radixes[signal.pieces[0].column]})")
-        for role, signal in roles.items()
+        lanes = lanes and words.room(radix) == bits
+    blocks = target.words(words.bits(radix, bits if lanes else target.width))
+    dump = replace(target, most=None if lanes else target.most).gather(
+        blocks, len(words), f"{radix} words"
     )
-    dump = _from_values(values, table.lines, stream, f"columns {how}")
-    if "tlast" not in roles:
-        return dump
-    last = [value if value in (0, 1) else -1 for value in read("tlast")[0][0]]
-    return Dump(dump.words, dump.unknown, dump.lines, dump.how, np.array(last, np.int8))
+    dump = replace(dump, line_of=words.line)
+    return target.unpadded(_joined_lanes(dump, target) if lanes else dump)
 
 
-def _is_radix_row(text: str) -> bool:
-    return bool(re.match(r'(?i)"?radix\b', text))
+def _addressed(blocks: Iterator[Block]) -> Iterator[tuple[Sequence[int], list[str]]]:
+    """The syntax of $readmemh: any number of words on a line, and @ addresses."""
+    count = 0
+    for lines, (cells,) in blocks:
+        if "@" in "".join(cells):
+            kept = []
+            for n, cell in enumerate(cells):
+                if not cell.startswith("@"):
+                    kept.append(n)
+                elif not re.fullmatch(f"(?i)@0*{count + len(kept):x}", cell.replace("_", "")):
+                    raise InputError(
+                        f"line {lines[n]}: {cell:.40} is not the next address, "
+                        f"@{count + len(kept):x}"
+                    )
+            lines, cells = [lines[n] for n in kept], [cells[n] for n in kept]
+        count += len(cells)
+        yield lines, cells
 
 
-def _is_heading(text: str) -> bool:
-    """A spoiled first word must not pass for a title, so a heading needs a word of its own."""
-    cells = [cell.strip('"') for cell in re.findall(r"[^\s,;]+", text)]
-    values = [is_value(cell.removeprefix("@")) for cell in cells]
-    if not cells or 2 * sum(values) + (values[0] and cells[0][:1].isdigit()) > len(cells):
+def _is_word_list(sheet: Sheet, target: Target) -> bool:
+    """Whether every cell is a whole word, with nothing to tell one column from another."""
+    cells, fields = sheet.first, target.stream.fields
+    if any(cell.startswith("@") for cell in cells):
+        return True
+    if sheet.names or sheet.radixes or target.reading.columns:
         return False
-    words = (cell for cell, value in zip(cells, values, strict=True) if not value)
-    return any(re.search(r"[^\W\d_]{3}|^[^\W\d]+($|\[)", word) for word in words)
+    if len(cells) == len(fields) > 1:
+        bits = all(re.fullmatch(r"(?i)(0b)?[01xuzwlh_-]+", cell) for cell in cells)
+        sizes = [len(cell.removeprefix("0b").replace("_", "")) for cell in cells]
+        # Twelve digits of hex may happen to be all 0 and 1, but then they have a word's length.
+        whole = {target.width, digits_in(target.width)} - {entry.width for entry in fields}
+        if bits and all(
+            n >= f.width and n not in whole for n, f in zip(sizes, fields, strict=True)
+        ):
+            return False
+    plain = not any(re.search(r"[.+]|^-\d", cell) for cell in cells)
+    return len(cells) == 1 or (plain and min(map(len, cells)) >= digits_in(target.width))
 
 
-def _separator(rows: list[Line]) -> str:
-    return next((s for _, text in rows[:100] if (s := separator_of(text)) != " "), " ")
-
-
-def _from_text(text: str, stream: StreamEntry, reading: Reading) -> Dump:
-    if "/*" in text and "*/" in text:
-        text = re.sub(r"(?s)/\*.*?(\*/|$)", lambda comment: "\n" * comment[0].count("\n"), text)
-    lines = list(content(text.split("\n")))
-    if lines and re.fullmatch(r":[0-9A-Fa-f]{10,}", lines[0][1]):
+def _from_text(path: Path, target: Target, others: Collection[str], bare_mif: bool) -> Dump:
+    widths = {target.width, 8 * bytes_in(target.width)}
+    lengths = {*widths, *map(digits_in, widths), 1}
+    sheet = open_sheet(path, MAX_TEXT_BYTES, word_lengths=lengths)
+    if any(re.fullmatch(r":[0-9A-Fa-f]{10,}", text) for text in sheet.first[:1] or []) or any(
+        re.fullmatch(r":[0-9A-Fa-f]{10,}", note.text) for note in sheet.notes[:1]
+    ):
         raise InputError("is Intel HEX; export the memory as MIF, or as one hex word a line")
-    start = next((n for n, (_, row) in enumerate(lines) if not _is_heading(row)), len(lines))
-    headings, rows = lines[:start], lines[start:]
-    if not rows:
-        return _from_values([], [], stream, "text with no values")
-    separator = _separator(rows)
-    cells = split(rows[0][1], separator)
-    header = next((row for _, row in reversed(headings) if not _is_radix_row(row)), "")
-    names = split(header, separator)
-    if len(names) > MAX_COLUMNS:
-        raise InputError(f"has {len(names):,} columns; the limit is {MAX_COLUMNS:,}")
-    whole_words = all(len(cell) >= digits_in(stream.width) or cell[:1] == "@" for cell in cells)
-    several = len(cells) > 1 and not whole_words
-    stated = reading.columns or any(_is_radix_row(row) for _, row in headings)
-    if not (several or stated):
-        return _word_list(rows, stream, reading)
-    # A title over rows with blanks between their values may happen to have as many words.
-    if len(names) < len(cells) or (separator == " " and len(names) > len(cells)):
-        names = [str(number + 1) for number in range(len(cells))]
-        if len(cells) == len(stream.fields) and not reading.columns:
-            names = [entry.name for entry in stream.fields]
-    return _from_table(_Table(headings, rows, names), stream, reading)
+    if not sheet.first:
+        if len(sheet.notes) > _LONGEST_TITLE:
+            note = sheet.notes[-2]
+            raise InputError(
+                f"has only titles and comments, such as {note.text.strip()!r:.60} in line "
+                f"{note.line}; a row holds nothing but values"
+            )
+        return target.gather([], 0, "text with no values")
+    if _is_word_list(sheet, target):
+        words = Column("the list", _addressed(sheet.words()))
+        evident = words.evident_radix(target.width)
+        if evident is None and (bare_mif or target.reading.lane_bits):
+            evident = words.evident_radix(target.reading.lane_bits or 2)
+        return _from_words(words, target.reading.radix or evident or "hex", target)
+    binder = Binder(sheet.header, target.reading.columns)
+    families = bind_data(binder, target.stream, others)
+    dumps = []
+    for data in families:
+        beats = read_beats(sheet, binder, list(data.values()), field_words(target.stream))
+        # A lone column is a list of words, and those are hex unless they show otherwise.
+        alone = sheet.size == 1 and not (sheet.radixes or target.reading.columns)
+        radixes = sheet.radixes
+        if alone and not beats.columns[0].evident_radix(target.width):
+            radixes = {0: "hex"}
+        dumps.append(from_beats(beats, data, radixes, target))
+    return same_beats(dumps, families, binder)
 
 
-def _from_binary(data: bytes, stream: StreamEntry, reading: Reading) -> Dump:
-    size = reading.word_bytes or bytes_in(stream.width)
-    if size < bytes_in(stream.width):
-        raise InputError(f"--word-bytes: {size} is too few for a word of {stream.width} bits")
+def _from_binary(data: bytes, target: Target) -> Dump:
+    reading, lane = target.reading, target.reading.lane_bits or 1
+    size = reading.word_bytes or bytes_in(target.width)
+    if size < bytes_in(target.width):
+        raise InputError(f"--word-bytes: {size} is too few for a word of {target.width} bits")
     words = np.frombuffer(data + bytes(-len(data) % size), np.uint8).reshape(-1, size)
     unknown = np.arange(len(words)) >= len(data) // size
     how = f"raw binary, {size} bytes a word, {reading.byte_order}-endian"
-    return Dump(words[:, ::-1] if reading.byte_order == "big" else words, unknown, None, how)
+    if reading.byte_order == "big":
+        # A buffer of big-endian integers keeps their order, unless --word-bytes makes it one.
+        group = lane // 8 if lane % 8 == 0 and lane > 8 and not reading.word_bytes else size
+        words = words.reshape(len(words), size // group, group)[..., ::-1].reshape(words.shape)
+        how += " in each lane" * (group < size)
+    return target.unpadded(Dump(words, unknown, how))
 
 
 def _kind(path: Path, head: bytes) -> str:
     suffix = path.suffix.lower().removeprefix(".")
+    if is_waveform(suffix, head):
+        return "waveform"
     if suffix in ("coe", "mif"):
         return suffix
     if suffix in ("bin", "raw"):
@@ -291,30 +162,47 @@ def _kind(path: Path, head: bytes) -> str:
     return "bin" if "\0" in head.decode(detect_encoding(head), errors="replace") else "text"
 
 
-def _read(path: Path, stream: StreamEntry, reading: Reading) -> Dump:
+def _read(path: Path, target: Target, others: Collection[str]) -> Dump:
     check_file(path, MAX_BYTES)
     with path.open("rb") as file:
         head = file.read(1 << 14)
+    reading = target.reading
     kind = reading.kind or _kind(path, head)
+    bare_mif = kind == "mif" and not is_intel_mif(head.decode(detect_encoding(head), "replace"))
+    unused = {
+        "--word-bytes and --byte-order do": kind != "bin"
+        and (reading.word_bytes or reading.byte_order != "little"),
+        "--scope does": kind != "waveform" and reading.scope is not None,
+        "--column does": kind not in ("text", "waveform") and reading.columns,
+        "--radix does": kind == "waveform" and reading.radix,
+    }
+    for option in filter(unused.get, unused):
+        raise InputError(f"is read as {kind}, to which {option} not apply")
+    if kind == "waveform":
+        return read_waveform(path, target, others)
     if kind == "bin":
-        return _from_binary(path.read_bytes(), stream, reading)
-    if reading.word_bytes or reading.byte_order != "little":
-        raise InputError("is text, to which --word-bytes and --byte-order do not apply")
-    first = decode_hex(head[: head.find(b"\n") + 1])
-    plain = first is not None and len(head.split()[0]) != stream.width
-    if kind == "text" and plain and reading.radix in (None, "hex") and not reading.columns:
-        words = decode_hex(path.read_bytes())
+        return _from_binary(path.read_bytes(), target)
+    if kind != "text" and not bare_mif:
+        text = read_text(path, MAX_TEXT_BYTES)
+        return _from_words(*(coe_words if kind == "coe" else mif_words)(text), target)
+    first = head.partition(b"\n")[0].strip()
+    # So many digits may be bits, and so few a single lane.
+    plain = digits_in(target.width) <= len(first) < target.width and not bare_mif
+    if plain and reading.radix in (None, "hex") and not reading.columns:
+        words = None if decode_hex(first + b"\n") is None else decode_hex(path.read_bytes())
         if words is not None:
-            words = widened(words, bytes_in(stream.width))
-            return Dump(words, np.zeros(len(words), bool), range(1, len(words) + 1), "hex words")
-    text = read_text(path, MAX_TEXT_BYTES)
-    if kind == "text":
-        return _from_text(text, stream, reading)
-    return _from_cells((coe_cells if kind == "coe" else mif_cells)(text), stream)
+            words, unknown = widened(words, bytes_in(target.width)), np.zeros(len(words), bool)
+            return target.unpadded(Dump(words, unknown, "hex words", lambda beat: beat + 1))
+    return _from_text(path, target, others, bare_mif)
 
 
-def read_dump(path: Path, stream: StreamEntry, reading: Reading) -> Dump:
-    try:
-        return _read(path, stream, reading)
-    except InputError as error:
-        raise InputError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+def read_dump(
+    path: Path,
+    stream: StreamEntry,
+    reading: Reading,
+    others: Collection[str] = (),
+    most: int | None = None,
+) -> Dump:
+    """`others` names the block's other outputs. Beats after the first `most` are only counted."""
+    with naming(path):
+        return _read(path, Target(stream, reading, most), others)

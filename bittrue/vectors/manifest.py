@@ -18,7 +18,8 @@ from bittrue.text.files import check_file, read_text
 
 MANIFEST = "manifest.json"
 KIND = "bittrue-vectors"
-FORMAT_VERSION = 1
+#: The latest. Version 2 has `lane_bits`, and a set without lanes is written as version 1.
+FORMAT_VERSION = 2
 MAX_BYTES = 64 << 20
 
 #: A path that cannot leave the set's folder.
@@ -60,12 +61,10 @@ class _Memory(_Entry):
     width: Width
     fields: list[FieldEntry]
 
-    @model_validator(mode="after")
-    def _fields_fill_the_word(self) -> Self:
-        ends = [0, *(field.lsb + field.width for field in self.fields)]
+    def check_layout(self, lane_bits: int | None) -> None:
+        ends = [0, *(f.lsb + ports.lane_width(f.width, lane_bits) for f in self.fields)]
         if ends != [*(field.lsb for field in self.fields), self.width]:
-            raise ValueError("the fields do not fill the word from bit 0")
-        return self
+            raise ValueError(f"the fields of {self.name:.80} do not fill its word from bit 0")
 
 
 class StreamEntry(_Memory):
@@ -110,7 +109,7 @@ class FileEntry(_Entry):
 
 class Manifest(_Entry):
     format: Literal["bittrue-vectors"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     generator: str
     block: str
     case: str
@@ -125,6 +124,18 @@ class Manifest(_Entry):
     phases: list[PhaseEntry]
     configuration: dict[str, Any]
     files: dict[FileName, FileEntry]
+    #: Each field of an input or output is extended to whole lanes of so many bits.
+    lane_bits: Annotated[int, Field(ge=1, le=ports.MOST_LANE_BITS)] | None = None
+
+    @model_validator(mode="after")
+    def _fields_fill_their_words(self) -> Self:
+        if (self.format_version == 2) != (self.lane_bits is not None):
+            raise ValueError("lane_bits goes with format_version 2, and with no other")
+        for stream in self.inputs + self.outputs:
+            stream.check_layout(self.lane_bits)
+        for table in self.tables:
+            table.check_layout(None)
+        return self
 
 
 def _parse_manifest(path: Path) -> dict[str, Any]:
@@ -156,7 +167,7 @@ def read_manifest(folder: Path) -> Manifest:
         return Manifest.model_validate(content)
     except ValidationError as error:
         first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
+        key = ".".join(map(str, first["loc"])) or "layout"
         raise InputError(f"{path}: is corrupt: {key:.100}: {first['msg']}") from None
 
 

@@ -1,20 +1,27 @@
 """Reads the words of Xilinx COE and Intel MIF files, as memory editors export them."""
 
 import re
+from array import array
+
+import numpy as np
 
 from bittrue.errors import InputError
-from bittrue.vectors.values import Radix, named_radix, parse_values
+from bittrue.text.values import Column, Radix, named_radix, parse_value
 
 #: A range of addresses in a MIF costs a few bytes of file, but memory for every word.
 MAX_WORDS = 1 << 24
 
 _COE_RADIXES: dict[str, Radix] = {"2": "binary", "10": "decimal", "16": "hex"}
+_AT_ONCE = 1 << 18
+_CELL = re.compile(r"\S+")
 
-#: The cells, the line of each, and their radix.
-Cells = tuple[list[str], list[int], Radix]
+
+def is_intel_mif(head: str) -> bool:
+    """Xilinx's file of the same suffix is a bare list of words in binary."""
+    return bool(re.search(r"(?i)\b(?:WIDTH|DEPTH|\w+_RADIX)\s*=|\bCONTENT\b|^\s*%", head))
 
 
-def coe_cells(text: str) -> Cells:
+def coe_words(text: str) -> tuple[Column, Radix]:
     # Whatever follows a semicolon on its line is a comment.
     text = re.sub(r";.*", ";", text)
     text = re.sub(r"(?m)^[ \t]*;(?=[\s;]*[^\s;])", "", text)
@@ -25,13 +32,28 @@ def coe_cells(text: str) -> Cells:
             "needs memory_initialization_radix (2, 10 or 16) and memory_initialization_vector, "
             "each ended by a semicolon; is it cut short?"
         )
-    first = text.count("\n", 0, vector.start(1)) + 1
-    rows = [row.replace(",", " ").split() for row in vector[1].split("\n")]
-    lines = [number for number, row in enumerate(rows, first) for _ in row]
-    return [cell for row in rows for cell in row], lines, _COE_RADIXES[radix[1]]
+    words, line = Column("the memory"), text.count("\n", 0, vector.start(1)) + 1
+    pieces = re.compile(rf"(?s).{{1,{_AT_ONCE}}}[^\s,]*")
+    for piece in pieces.finditer(text, *vector.span(1)):
+        rows = [row.split() for row in piece[0].replace(",", " ").split("\n")]
+        lines = array("i", (number for number, row in enumerate(rows, line) for _ in row))
+        words.add(lines, [cell for row in rows for cell in row])
+        line += len(rows) - 1
+    return words, _COE_RADIXES[radix[1]]
 
 
-def mif_cells(text: str) -> Cells:
+def _addresses(place: str, count: int, radix: Radix) -> range | None:
+    try:
+        bounds = [parse_value(b.strip(), radix) for b in place.strip().strip("[]").split("..")]
+    except ValueError:
+        return None
+    first, last = bounds[0], bounds[-1]
+    if first is None or last is None or not count or len(bounds) > 2 or not 0 <= first <= last:
+        return None
+    return range(first, first + count if len(bounds) == 1 else last + 1)
+
+
+def mif_words(text: str) -> tuple[Column, Radix]:
     text = re.sub(r"--.*|%[^%]*%", lambda comment: "\n" * comment[0].count("\n"), text)
     begin = re.search(r"\bCONTENT\s+BEGIN\b", text, re.IGNORECASE)
     end = re.search(r"\bEND\s*;\s*$", text, re.IGNORECASE)
@@ -42,23 +64,29 @@ def mif_cells(text: str) -> Cells:
     data_radix = named_radix(keys.get("DATA_RADIX", "HEX"))
     if address_radix is None or data_radix is None:
         raise InputError("ADDRESS_RADIX and DATA_RADIX should be BIN, HEX, OCT, DEC or UNS")
-    words: dict[int, tuple[str, int]] = {}
-    line, budget = text.count("\n", 0, begin.end()) + 1, MAX_WORDS
-    for entry in text[begin.end() : end.start()].split(";"):
-        line += entry.count("\n")
-        if not entry.strip():
+    # For each address: where its word starts and ends in the text, and its line.
+    places = np.zeros((MAX_WORDS, 3), np.int32)
+    line, budget, depth = text.count("\n", 0, begin.end()) + 1, MAX_WORDS, 0
+    for entry in re.compile(r"[^;]+").finditer(text, begin.end(), end.start()):
+        line += entry[0].count("\n")
+        if not entry[0].strip():
             continue
-        place, _, data = entry.partition(":")
-        cells, bounds = data.split(), [b.strip() for b in place.strip().strip("[]").split("..")]
-        addresses = parse_values(bounds, [line] * len(bounds), address_radix, 0)
-        first, last = addresses[0], addresses[-1]
-        if first is None or last is None or not cells or len(bounds) > 2 or last < first:
+        place, colon, _ = entry[0].partition(":")
+        cells = _CELL.finditer(text, entry.start() + len(place) + len(colon), entry.end())
+        spans = array("i", (n for cell in cells for n in (*cell.span(), line)))
+        if (addresses := _addresses(place, len(spans) // 3, address_radix)) is None:
             raise InputError(f"line {line}: should be ADDRESS : DATA; or [FIRST..LAST] : DATA;")
-        count = len(cells) if len(bounds) == 1 else last - first + 1
-        if (budget := budget - count) < 0:
+        if addresses.stop > MAX_WORDS or (budget := budget - len(addresses)) < 0:
             raise InputError(f"line {line}: goes beyond the limit of {MAX_WORDS:,} words")
-        words.update((first + n, (cells[n % len(cells)], line)) for n in range(count))
-    if (gap := next((n for n in range(len(words)) if n not in words), None)) is not None:
+        filled = spans if len(addresses) == len(spans) // 3 == 1 else None
+        places[addresses.start : addresses.stop] = filled or np.resize(spans, (len(addresses), 3))
+        depth = max(depth, addresses.stop)
+    for gap in np.flatnonzero(places[:depth, 2] == 0)[:1]:
         raise InputError(f"has no word for address {gap}")
-    ordered = [words[address] for address in range(len(words))]
-    return [cell for cell, _ in ordered], [line for _, line in ordered], data_radix
+    words, longest = Column("the memory"), int(np.diff(places[:depth, :2]).max(initial=1))
+    if longest * depth > 16 * MAX_WORDS:
+        raise InputError(f"fills {depth:,} addresses with words of up to {longest:,} digits")
+    for first in range(0, depth, _AT_ONCE):
+        starts, ends, lines = places[first : min(first + _AT_ONCE, depth)].T.tolist()
+        words.add(array("i", lines), [text[a:b] for a, b in zip(starts, ends, strict=True)])
+    return words, data_radix

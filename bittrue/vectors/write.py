@@ -10,15 +10,17 @@ import numpy as np
 
 from bittrue import __version__
 from bittrue.config import Config
-from bittrue.errors import InputError
+from bittrue.errors import ConfigError, InputError
 from bittrue.hardware.block import Block
-from bittrue.hardware.ports import Ports, Stream, width_of
+from bittrue.hardware.ports import Ports, Stream, in_lanes, width_of
 from bittrue.hardware.segments import Phase, Recording, Segment, record
 from bittrue.hardware.stimulus import first_lines
 from bittrue.hardware.words import FILE_FORMATS, FileFormat, Words, bytes_in, encode, from_integers
 from bittrue.io.capture import Capture
+from bittrue.stream.chunk import Chunk
 from bittrue.system.folder import replacing
 from bittrue.vectors import manifest
+from bittrue.vectors.lanes import laid_out
 from bittrue.vectors.script import command_bits, script
 from bittrue.vectors.testbench import write_hdl, write_testbenches
 
@@ -48,15 +50,30 @@ class Recipe:
     lines: int | None = None  #: use only so many of the capture's
     formats: Sequence[FileFormat] = ()  #: besides hex, which the testbenches and `compare` read
     testbenches: bool = True  #: with the block's HDL, so that they run as they are
+    lane_bits: int | None = None  #: each field of a stream is extended to whole lanes of so many
 
 
 def _segments(block: Block, config: Config, recipe: Recipe) -> Iterator[Segment]:
     if recipe.capture is None:
         yield from block.segments(recipe.case, config, recipe.seed)
         return
+    faults: list[InputError] = []
+
+    def chunks(capture: Capture) -> Iterator[Chunk]:
+        try:
+            yield from first_lines(capture.chunks(config, blocks=2), recipe.lines or capture.lines)
+        except InputError as error:
+            faults.append(error)
+            raise
+
     with Capture(recipe.capture) as capture:
-        chunks = first_lines(capture.chunks(config, blocks=2), recipe.lines or capture.lines)
-        yield from block.capture(config, chunks)
+        try:
+            yield from block.capture(config, chunks(capture))
+        except InputError as error:
+            # A fault in the file stops every block. One block's refusal of it stops no other.
+            if faults or isinstance(error, ConfigError):
+                raise
+            raise NothingExpected(f"{recipe.capture}: {error}") from None
 
 
 def _without_probes(segments: Iterable[Segment], ports: Ports) -> Iterator[Segment]:
@@ -98,10 +115,11 @@ def _line_lengths(recording: Recording, stream: Stream) -> tuple[int, set[int]]:
 
 
 def _write_streams(
-    files: _Files, recording: Recording, streams: Iterable[Stream], word: str
+    files: _Files, recording: Recording, streams: Iterable[Stream], word: str, lanes: int | None
 ) -> Iterator[manifest.StreamEntry]:
     # The plain name goes to the first stream that has any beats.
-    for index, stream in enumerate(sorted(streams, key=lambda s: not recording.count(s))):
+    for index, narrow in enumerate(sorted(streams, key=lambda s: not recording.count(s))):
+        stream = replace(narrow, fields=in_lanes(narrow.fields, lanes))
         stem = f"{word}_{stream.name.partition('_axis_')[2] or stream.name}" if index else word
         count, (lines, lengths) = recording.count(stream), _line_lengths(recording, stream)
 
@@ -117,7 +135,7 @@ def _write_streams(
             file=files.write(stem, stream.width, count, data),
             last_file=files.write(f"{stem}_last", 1, count, last),
             width=stream.width,
-            fields=manifest.field_entries(stream.fields),
+            fields=laid_out(manifest.field_entries(narrow.fields), lanes),
             beats=count,
             lines=lines,
             beats_per_line=lengths.pop() if len(lengths) == 1 else None,
@@ -167,10 +185,10 @@ def _flush(path: Path) -> None:
 def write_set(block: Block, config: Config, folder: Path, recipe: Recipe) -> manifest.Manifest:
     """Write one block's set as `folder`, in constant memory."""
     block.check(config)
-    ports = replace(block.ports(config), probes=())
+    ports, lanes = replace(block.ports(config), probes=()), recipe.lane_bits
     with replacing(folder, manifest.own_files) as partial:
         segments = _without_probes(_segments(block, config, recipe), ports)
-        recording = record(ports, segments, partial / "recording")
+        recording = record(ports.in_lanes(lanes), segments, partial / "recording")
         if not any(recording.count(stream) for stream in ports.outputs):
             source = recipe.capture or f"the case {recipe.case}"
             raise NothingExpected(
@@ -178,8 +196,8 @@ def write_set(block: Block, config: Config, folder: Path, recipe: Recipe) -> man
                 "the block's input"
             )
         files = _Files(partial, recipe.formats)
-        inputs = list(_write_streams(files, recording, ports.inputs, "stimulus"))
-        outputs = list(_write_streams(files, recording, ports.outputs, "expected"))
+        inputs = list(_write_streams(files, recording, ports.inputs, "stimulus", lanes))
+        outputs = list(_write_streams(files, recording, ports.outputs, "expected", lanes))
         shutil.rmtree(recording.folder)
         tables = list(_write_tables(files, ports, recording.phases))
         if ports.registers:
@@ -194,7 +212,8 @@ def write_set(block: Block, config: Config, folder: Path, recipe: Recipe) -> man
         names = sorted(p.relative_to(partial).as_posix() for p in partial.rglob("*") if p.is_file())
         content = manifest.Manifest(
             format="bittrue-vectors",
-            format_version=1,
+            format_version=2 if lanes else 1,
+            lane_bits=lanes,
             generator=f"bittrue {__version__}",
             block=block.name,
             case="capture" if recipe.capture else recipe.case,
@@ -216,7 +235,7 @@ def write_set(block: Block, config: Config, folder: Path, recipe: Recipe) -> man
             _flush(partial / name)
         # Last of all, so that what a killed run leaves behind is no set.
         (partial / manifest.MANIFEST).write_bytes(
-            content.model_dump_json(indent=1).encode() + b"\n"
+            content.model_dump_json(indent=1, exclude_defaults=True).encode() + b"\n"
         )
         _flush(partial / manifest.MANIFEST)
     return content

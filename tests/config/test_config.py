@@ -44,12 +44,14 @@ def test_a_file_can_start_from_a_profile_and_name_a_table(tmp_path):
     assert from_text(tmp_path, config.to_toml()) == config
 
 
-def test_a_reference_file_is_read_as_i_then_q(tmp_path):
+def test_a_reference_file_is_read_by_its_names(tmp_path):
     text = 'profile = "small"\nrange_compression.reference = "reference.csv"'
     (tmp_path / "reference.csv").write_text("I;Q\n" + "0,5;-1\n" * 128)
     assert np.all(tables.reference_functions(from_text(tmp_path, text)) == 0.5 - 1j)
     (tmp_path / "reference.csv").write_text("Q;I\n" + "0,5;-1\n" * 128)
-    with pytest.raises(ConfigError, match="its first column is Q, but I comes before Q"):
+    assert np.all(tables.reference_functions(from_text(tmp_path, text)) == -1 + 0.5j)
+    (tmp_path / "reference.csv").write_text("magnitude;phase\n" + "0,5;-1\n" * 128)
+    with pytest.raises(ConfigError, match="has no column for i, q; its columns are magnitude"):
         from_text(tmp_path, text)
 
 

@@ -1,0 +1,45 @@
+"""Words whose fields are extended to lanes, as `bittrue.hardware.ports.in_lanes` lays them out."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from bittrue.hardware.ports import lane_width
+from bittrue.hardware.words import Words, bytes_in, widened
+from bittrue.vectors.manifest import FieldEntry, StreamEntry
+
+_BYTES_AT_ONCE = 1 << 20
+
+
+def laned_width(stream: StreamEntry, lane_bits: int | None) -> int:
+    return sum(lane_width(entry.width, lane_bits) for entry in stream.fields)
+
+
+def laid_out(fields: list[FieldEntry], lane_bits: int | None) -> list[FieldEntry]:
+    """The fields at their places in lanes, or side by side."""
+    places = accumulate((lane_width(entry.width, lane_bits) for entry in fields), initial=0)
+    return [f.model_copy(update={"lsb": lsb}) for f, lsb in zip(fields, places, strict=False)]
+
+
+def without_lanes(stream: StreamEntry) -> StreamEntry:
+    layout = {"fields": laid_out(stream.fields, None), "width": laned_width(stream, None)}
+    return stream.model_copy(update=layout)
+
+
+def from_lanes(words: Words, stream: StreamEntry, lane_bits: int) -> Words:
+    """The fields side by side. The bit above them is set if any other bit is not their padding."""
+    fields, width = laid_out(stream.fields, lane_bits), laned_width(stream, lane_bits)
+    packed = np.empty((len(words), bytes_in(laned_width(stream, None) + 1)), np.uint8)
+    step = max(_BYTES_AT_ONCE // max(words.shape[1], bytes_in(width)), 1)
+    for first in range(0, len(words), step):
+        part = widened(words[first : first + step], bytes_in(width))
+        bits = np.unpackbits(part, axis=1, bitorder="little")
+        wrong, kept = bits[:, width:].any(axis=1, keepdims=True), []
+        for entry in fields:
+            top = entry.lsb + entry.width
+            kept.append(bits[:, entry.lsb : top])
+            padding = bits[:, top : entry.lsb + lane_width(entry.width, lane_bits)]
+            wrong |= (padding != bits[:, top - 1 : top] * entry.signed).any(axis=1, keepdims=True)
+        joined = np.hstack([*kept, wrong])
+        packed[first : first + step] = np.packbits(joined, axis=1, bitorder="little")
+    return packed
