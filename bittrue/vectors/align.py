@@ -38,7 +38,7 @@ def _slip(e: Evidence, place: int, shift: int, at_start: bool) -> Cause:
 def with_slips(e: Evidence, slips: list[tuple[int, int]]) -> Alignment:
     """Each slip is an expected beat, and how many beats the dump gains just before it."""
     places = np.arange(len(e.expected))
-    taken, kept, causes = places.copy(), np.ones(len(places), bool), []
+    taken, kept, causes = places.copy(), np.ones(len(places), bool), list[Cause]()
     for place, shift in slips:
         taken[place:] += shift
         kept[place : place + max(-shift, 0)] = False
@@ -129,7 +129,7 @@ class Sizes:
             want, got = self.want[place:], self.got[taken:]
             count = min(len(want), len(got))
             far = abs(want[:count] - got[:count]) > self.slack
-            lost = np.flatnonzero(far & (np.convolve(far, np.ones(8))[7:] >= 4)) if count else ()
+            lost = np.flatnonzero(far & (np.convolve(np.r_[far, 0], np.ones(8))[7:-1] >= 4))
             if not len(lost) or len(slips) == _MOST_SLIPS:
                 break
             at = int(lost[0])

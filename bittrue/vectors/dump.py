@@ -39,7 +39,7 @@ def _joined_lanes(dump: Dump, target: Target) -> Dump:
     count, line_of = target.width // bits, dump.line_of
     spare = -len(dump.words) % count
     words = np.pad(dump.words[:, : bits // 8], ((0, spare), (0, 0))).reshape(-1, target.width // 8)
-    unknown = np.pad(dump.unknown, (0, spare), constant_values=True).reshape(-1, count).any(axis=1)
+    unknown = np.pad(dump.unknown, (0, spare), constant_values=True).reshape(-1, count).max(axis=1)
     return Dump(words, unknown, dump.how, line_of and (lambda beat: line_of(beat * count)))
 
 

@@ -40,6 +40,6 @@ def from_lanes(words: Words, stream: StreamEntry, lane_bits: int) -> Words:
             kept.append(bits[:, entry.lsb : top])
             padding = bits[:, top : entry.lsb + lane_width(entry.width, lane_bits)]
             wrong |= (padding != bits[:, top - 1 : top] * entry.signed).any(axis=1, keepdims=True)
-        joined = np.hstack([*kept, wrong])
+        joined = np.hstack([*kept, wrong.astype(np.uint8)])
         packed[first : first + step] = np.packbits(joined, axis=1, bitorder="little")
     return packed

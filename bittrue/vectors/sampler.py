@@ -14,7 +14,8 @@ _WEAK = str.maketrans("lh", "01")
 
 def _edges(clock: Any) -> Iterator[int]:
     """The times at which it goes from 0 to 1."""
-    level, started, lost = None, False, None
+    level: int | None = None
+    started, lost = False, None
     for time, value in clock:
         before, level = level, {0: 0, 1: 1, "l": 0, "h": 1}.get(value)
         if level is None and started and lost is None:

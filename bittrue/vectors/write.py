@@ -207,8 +207,8 @@ def write_set(block: Block, config: Config, folder: Path, recipe: Recipe) -> man
         commands = script(ports, phases)
         files.write("script", command_bits(ports), len(commands), commands.__getitem__)
         if recipe.testbenches:
-            write_testbenches(partial, block, ports, inputs + outputs)
-            write_hdl(partial, block, config)
+            write_testbenches(partial, block, ports, inputs + outputs, lane_bits=lanes)
+            write_hdl(partial, block, config, lane_bits=lanes)
         names = sorted(p.relative_to(partial).as_posix() for p in partial.rglob("*") if p.is_file())
         content = manifest.Manifest(
             format="bittrue-vectors",
