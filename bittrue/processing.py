@@ -75,7 +75,8 @@ def process(
         warn_of_another_radar(source, config)
         obp = _model(model, config, threads)
         lines = source.lines // PULSES * PULSES
-        with write_product(product, config, obp.scale if model == "bittrue" else None) as writer:
+        scale = obp.scale if model == "bittrue" else None
+        with write_product(product, config, scale, source.channels()) as writer:
             for block, arrays in enumerate(obp.run(source.chunks(config)), start=1):
                 writer.write(arrays)
                 if progress is not None:

@@ -26,10 +26,10 @@ class Budget:
     def __bool__(self) -> bool:
         return self.rms_mm is not None or self.mean_mm is not None
 
-    def failures(self, error: Error | None) -> list[str]:
+    def failures(self, error: Error | None, lack: str = "no signal") -> list[str]:
         """A sentence for each limit that is not shown to be met."""
         if error is None:
-            return ["There is no signal, so the budget is not shown to be met."] if self else []
+            return [f"There is {lack}, so the budget is not shown to be met."] if self else []
         return [
             f"{name} is {value:.3g} mm, over its budget of {limit:g} mm."
             for name, value, limit in (

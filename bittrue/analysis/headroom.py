@@ -11,7 +11,7 @@ import scipy.fft
 from bittrue.analysis.heights import Row
 from bittrue.analysis.inputs import Source, excerpt
 from bittrue.analysis.runs import rows_of
-from bittrue.analysis.ties import settled
+from bittrue.analysis.ties import significant
 from bittrue.blocks.scales import WORDS
 from bittrue.config import Config, tables
 from bittrue.golden import GoldenModel
@@ -80,7 +80,7 @@ def survey(config: Config, source: Source, threads: int | None) -> tuple[list[Ro
             for name, values in out.items():
                 word = WORDS.get(name)
                 if word in words and (peak := max(values.max(), -values.min())) > words[word]:
-                    if settled(peak) > settled(words[word]):
+                    if significant(peak) > significant(words[word]):
                         strongest[word] = block
                     words[word] = float(peak)
             yield out
@@ -98,7 +98,7 @@ def survey(config: Config, source: Source, threads: int | None) -> tuple[list[Ro
 
 def integer_bits(peak: float) -> int:
     """Bits above the binary point, sign included, of the smallest range that exceeds `peak`."""
-    return math.frexp(settled(max(peak, _LEAST_PEAK), _PEAK_BITS))[1] + 1
+    return math.frexp(significant(max(peak, _LEAST_PEAK), _PEAK_BITS))[1] + 1
 
 
 def tightest_schedule(needed: list[int], passes: int) -> tuple[int, list[int]]:

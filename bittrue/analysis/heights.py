@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.analysis.ties import in_steps, settled
+from bittrue.analysis.ties import in_steps, significant
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS
 from bittrue.config.shapes import SIDES
@@ -148,7 +148,7 @@ class Differences:
         self._combined += combined.size, np.square(combined).sum()
 
         self._peak = max(self._peak, float(np.abs(height).max()))
-        if (energy := settled(np.square(height).sum())) > self._worst:
+        if (energy := significant(np.square(height).sum())) > self._worst:
             self._worst, self.worst_row = energy, self.rows
         self.rows += 1
 

@@ -4,13 +4,16 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
+from bittrue.hardware.stimulus import first_lines
 from bittrue.io.capture import Capture
+from bittrue.io.channels import Channels
 from bittrue.processing import warn_of_another_radar
 from bittrue.scenes import Scene, chunks
 from bittrue.stream.chunk import Chunk
@@ -136,18 +139,30 @@ def describe(scene: Scene, seed: int) -> str:
     return ", ".join([f"{scene.kind} scene", f"seed {seed}", *changed])
 
 
-def recorded(path: str | os.PathLike[str], config: Config) -> tuple[Source, int]:
-    """A capture file, and how many lines it has."""
+class Recorded(NamedTuple):
+    """What is taken from a capture file."""
+
+    codes: Source
+    lines: int
+    channels: Channels
+    segmented: bool  #: its lines are pieces of longer ones
+
+
+def recorded(path: str | os.PathLike[str], config: Config, most: int | None) -> Recorded:
+    """A capture file, up to `most` lines of it."""
 
     def play() -> Iterator[Chunk]:
         with Capture(path) as capture:
-            yield from capture.chunks(config)
+            yield from first_lines(capture.chunks(config), lines)
 
     with Capture(path) as capture:
         capture.check(config)
-        if capture.lines < config.row_lines:
+        lines, channels = min(most or capture.lines, capture.lines), capture.channels()
+        # Only heights need a whole row.
+        needed = config.row_lines if len(channels) > 1 else 1
+        if capture.lines < needed:
             raise InputError(
-                f"{capture.path}: has {capture.lines} lines, and one row needs {config.row_lines}"
+                f"{capture.path}: has {capture.lines} lines, and one row needs {needed}"
             )
         warn_of_another_radar(capture, config)
-        return play, capture.lines
+        return Recorded(play, lines, channels, capture.attributes.get("segments_per_line", 1) != 1)

@@ -19,7 +19,7 @@ def in_steps(values: ArrayLike, step: float) -> NDArray[np.float64]:
     return np.floor(np.asarray(values, np.float64) / step + _OFFSET)
 
 
-def settled(value: float, bits: int = 20) -> float:
+def significant(value: float, bits: int = 20) -> float:
     """`value` to so many significant bits."""
     fraction, exponent = math.frexp(value)
     return math.ldexp(float(in_steps(fraction, 2.0**-bits)), exponent - bits)

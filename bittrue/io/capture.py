@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
+from bittrue.io.channels import Channels, channels_in_echoes, stated_channels
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 from bittrue.stream.chunk import PER_LINE, Chunk, check_geometry, check_shapes
 
@@ -101,6 +102,16 @@ class Capture:
         """The file's global attributes."""
         with reading(self.path, "an attribute"):
             return dict(self._dataset.__dict__)
+
+    def channels(self) -> Channels:
+        """The antennas that hold data of their own: both, or one that was recorded alone."""
+        attributes = self.attributes
+        with reading(self.path, "an attribute"):
+            stated = stated_channels(attributes)
+        if stated is not None and len(stated) == 1:
+            return stated
+        blocks = range(-(-self.lines // PULSES))
+        return channels_in_echoes(self._read("echo", block, block + 1) for block in blocks)
 
     def truth(self) -> dict[str, Any]:
         """What the simulator knew: the variables and attributes of the `truth` group, if any."""

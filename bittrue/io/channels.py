@@ -1,12 +1,11 @@
 """Which antennas' channels hold data. A recording of one channel is copied to the other.
 
-Captures and products say so in an optional attribute. Where it is absent, the data show it.
+Captures and products say so in an optional attribute. The format is the same without it.
 """
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.config.schema import CHANNELS
@@ -14,8 +13,6 @@ from bittrue.errors import InputError
 
 #: Its value is the channels' names, with spaces between them.
 ATTRIBUTE = "recorded_channels"
-#: Golden powers that agree so closely came from the same codes. Rounding by an ADC parts them more.
-_SAME_POWER = 1e-9
 
 Channels = tuple[str, ...]
 
@@ -30,31 +27,13 @@ def stated_channels(attributes: Mapping[str, Any]) -> Channels | None:
     return names
 
 
-def _channels(pieces: Iterable[tuple[bool, bool, bool]]) -> Channels:
-    """From whether plus_y has a signal, minus_y has one, and they differ, in each piece."""
-    seen = np.zeros(3, bool)
-    for piece in pieces:
-        seen |= piece
-        if seen.all():
-            return CHANNELS
-    plus_y, minus_y, _ = seen
-    # Silence says nothing about the recording.
-    return CHANNELS[:1] if plus_y else CHANNELS[1:] if minus_y else CHANNELS
-
-
 def channels_in_echoes(echoes: Iterable[NDArray[Any]]) -> Channels:
     """From pieces of [line, swath, channel, ...]. It stops at the first that shows both."""
-    pairs = ((echo[:, :, 0], echo[:, :, 1]) for echo in echoes)
-    return _channels((plus.any(), minus.any(), (plus != minus).any()) for plus, minus in pairs)
-
-
-def channels_in_powers(powers: Iterable[tuple[NDArray[Any], NDArray[Any]]]) -> Channels:
-    """From pieces of a product's `power_plus_y` and `power_minus_y`, [row, swath, ...].
-
-    One swath's plus_y is filtered and co-registered just as the other's minus_y is, so those two
-    powers are equal where one channel was copied to all four.
-    """
-    return _channels(
-        (plus.any(), minus.any(), not np.allclose(plus, minus[:, ::-1], _SAME_POWER, 0))
-        for plus, minus in powers
-    )
+    plus_y = minus_y = differ = False
+    for echo in echoes:
+        plus_y, minus_y = plus_y or echo[:, :, 0].any(), minus_y or echo[:, :, 1].any()
+        differ = differ or (echo[:, :, 0] != echo[:, :, 1]).any()
+        if plus_y and minus_y and differ:
+            return CHANNELS
+    # Silence says nothing about the recording.
+    return CHANNELS[:1] if plus_y else CHANNELS[1:] if minus_y else CHANNELS

@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.load import parse_config
-from bittrue.config.schema import BEAMS, SWATHS
+from bittrue.config.schema import BEAMS, CHANNELS, SWATHS
 from bittrue.errors import InputError
+from bittrue.io.channels import ATTRIBUTE, Channels, stated_channels
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 
 FORMAT_VERSION = 1
@@ -148,7 +149,10 @@ class ProductWriter:
 
 @contextmanager
 def write_product(
-    path: str | os.PathLike[str], config: Config, scale: Callable[[str], float] | None
+    path: str | os.PathLike[str],
+    config: Config,
+    scale: Callable[[str], float] | None,
+    channels: Channels = CHANNELS,
 ) -> Iterator[ProductWriter]:
     """Yield a writer of codes that are each worth `scale(name)`, or with None, of golden values."""
     with create_dataset(path, "product", FORMAT_VERSION) as dataset:
@@ -158,6 +162,7 @@ def write_product(
                 "references": "JPL D-79130",
                 "model": "golden" if scale is None else "bittrue",
                 "configuration": config.to_toml(),
+                ATTRIBUTE: " ".join(channels),
             }
         )
         writer = ProductWriter(dataset, config, scale)
@@ -184,6 +189,8 @@ class Product:
                 self.config = parse_config(str(attributes["configuration"]), "configuration")
                 #: "bittrue" or "golden"
                 self.model = str(attributes["model"])
+                #: The antennas that held data of their own. None if the file does not say.
+                self.channels = stated_channels(attributes)
                 #: Real values that each block clipped.
                 self.saturation = {
                     name.removeprefix(_SATURATION): int(count)

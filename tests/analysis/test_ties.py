@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bittrue.analysis import DEFAULT_SCENE, Cost, headroom, optimize
+from bittrue.analysis import Cost, headroom
 from bittrue.analysis.heights import Differences, Row, span
 from bittrue.analysis.optimizing import optimizer
 from bittrue.analysis.optimizing.knapsack import Options, cheapest
-from bittrue.analysis.optimizing.search import Design
+from bittrue.analysis.optimizing.search import Design, Search
 from bittrue.analysis.study.attribution import Attribution, Contribution
+from bittrue.analysis.trial import Trial
 from bittrue.golden import GoldenModel
+from bittrue.scenes import Scene
 from bittrue.stream.chunk import Chunk
 
 
@@ -84,15 +86,11 @@ def test_the_first_of_equal_blocks_is_surveyed(small, noisy, monkeypatch):
     assert firsts == [0]
 
 
-def test_the_optimizer_chooses_the_same_words(noisy, monkeypatch):
-    monkeypatch.setattr(optimizer, "_FRONT", (2,))
-    monkeypatch.setattr(optimizer, "_unseen", lambda *_: [])
-
-    def front():
-        found = optimize(2, "small", scenes=[DEFAULT_SCENE], lines=72, threads=1)
-        return [design.config for design in (found.best, *found.front)]
-
-    plain, row, peaks = front(), Row.of, headroom.fft_peaks
-    monkeypatch.setattr(Row, "of", lambda *given: Row(*map(noisy, row(*given))))
-    monkeypatch.setattr(headroom, "fft_peaks", lambda *given: noisy(np.array(peaks(*given)), 1e-7))
-    assert front() == plain
+def test_the_search_plans_the_same_words(small, noisy):
+    search = Search(small, [Trial(small, Scene(), 72, 0, 1)], 2, lambda: None)
+    plain = [search._plan(limit, limit) for limit in (0.5, 2)]
+    for errors in search._alone.values():
+        for bits, error in errors.items():
+            errors[bits] = type(error)(*map(noisy, vars(error).values()))
+    assert None not in plain
+    assert [search._plan(noisy(limit), limit) for limit in (0.5, 2)] == plain

@@ -13,12 +13,13 @@ from bittrue.analysis.budget import Budget
 from bittrue.analysis.inputs import DEFAULT_SCENE, run_length
 from bittrue.analysis.optimizing.search import Design, Search, evaluate
 from bittrue.analysis.tables import write_csv
-from bittrue.analysis.ties import settled
+from bittrue.analysis.ties import significant
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config, load_config
 from bittrue.config.bits import bits_of
 from bittrue.config.checks import check_chain
 from bittrue.errors import InputError
+from bittrue.fixed.portable import from_decibels
 from bittrue.scenes import Scene
 from bittrue.system.atomic import atomic_file
 
@@ -145,7 +146,7 @@ def _unseen(scenes: Sequence[Scene], config: Config) -> Iterator[Scene]:
 def _front(designs: Sequence[Design]) -> list[Design]:
     """The designs that no other beats in both error and cost."""
     front: list[Design] = []
-    for design in sorted(designs, key=lambda d: (settled(d.height_rms_mm), d.cost.total)):
+    for design in sorted(designs, key=lambda d: (significant(d.height_rms_mm), d.cost.total)):
         if not front or design.cost.total < front[-1].cost.total:
             front.append(design)
     return front
@@ -176,7 +177,7 @@ def optimize(
         raise InputError(f"headroom: must be 0 to 60 dB, not {headroom_db}")
     if not scenes:
         raise InputError("scenes: the search needs at least one")
-    length, gain = run_length(base, lines), 10 ** (headroom_db / 20)
+    length, gain = run_length(base, lines), float(from_decibels(headroom_db / 2))
     seeds, runs = itertools.count(seed), itertools.count(1)
 
     def step() -> None:
@@ -195,7 +196,7 @@ def optimize(
         )
 
     trials = [Trial(base, scene, length, next(seeds), threads) for scene in scenes]
-    trials.sort(key=lambda trial: -settled(evaluate(base, [trial]).height_rms_mm))
+    trials.sort(key=lambda trial: -significant(evaluate(base, [trial]).height_rms_mm))
     start = evaluate(base, trials)
     aim, margin, search = _AIM, _PEAK_MARGIN, None
     for _ in range(_ATTEMPTS):
@@ -212,6 +213,6 @@ def optimize(
         if any(check.saturations for check in checks):
             margin, search = 2 * margin, None
         shares = (max(c.height_rms_mm / budget_mm, c.height_mean_mm / mean_mm) for c in checks)
-        if (worst := settled(max(shares))) > 1:
+        if (worst := significant(max(shares))) > 1:
             aim = _AIM * best.share(budget_mm, mean_mm) / worst
     return Optimization(budget, headroom_db, start, best, _front(designs), checks)

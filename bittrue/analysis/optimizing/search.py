@@ -15,7 +15,7 @@ from bittrue.analysis.quantizers import (
     rounding_of,
     widest,
 )
-from bittrue.analysis.ties import settled
+from bittrue.analysis.ties import significant
 from bittrue.analysis.trial import Trial
 from bittrue.config import Config
 from bittrue.config.bits import TABLE, bits_of
@@ -46,7 +46,7 @@ class Design:
 
     def share(self, rms_mm: float, mean_mm: float) -> float:
         """The larger fraction of the two limits that it takes."""
-        return settled(max(self.height_rms_mm / rms_mm, self.height_mean_mm / mean_mm))
+        return significant(max(self.height_rms_mm / rms_mm, self.height_mean_mm / mean_mm))
 
 
 def evaluate(config: Config, trials: Sequence[Trial]) -> Design:

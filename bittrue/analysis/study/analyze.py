@@ -1,5 +1,6 @@
 """`analyze`: both models on one input, and what each quantizer adds to their difference."""
 
+import itertools
 import os
 from collections.abc import Callable
 
@@ -10,12 +11,14 @@ from bittrue.analysis.inputs import Source
 from bittrue.analysis.quantizers import rounding_of, with_rounding
 from bittrue.analysis.study.attribution import STEPS, attribute
 from bittrue.analysis.study.findings import Convergent
+from bittrue.analysis.study.one_channel import compare_raw_stages
 from bittrue.analysis.study.result import Analysis
-from bittrue.analysis.study.stages import STAGES, AdcUse, StageErrors
+from bittrue.analysis.study.stages import STAGES, AdcUse, Stage, StageErrors
 from bittrue.blocks import BitTrueModel
 from bittrue.config import Config, load_config
 from bittrue.config.checks import check_chain
-from bittrue.config.schema import PULSES
+from bittrue.config.schema import CHANNELS, PULSES
+from bittrue.errors import InputError
 from bittrue.golden import GoldenModel
 from bittrue.scenes import Scene
 from bittrue.stream.model import TAPS
@@ -30,8 +33,11 @@ class _Compared:
 
     def __init__(self, config: Config, threads: int | None) -> None:
         self.model = BitTrueModel(config, _TAPS, threads)
-        self.stages = StageErrors(self.model)
+        self.stages = StageErrors(config)
         self.differences = Differences(config)
+
+    def by_stage(self) -> list[Stage]:
+        return self.stages.stages(self.model.saturation)
 
 
 def _compare(
@@ -52,6 +58,37 @@ def _compare(
     return compared, adc
 
 
+def _one_channel(
+    name: str,
+    recorded: inputs.Recorded,
+    config: Config,
+    budget: Budget,
+    progress: Callable[[int, int], None] | None,
+) -> Analysis:
+    done, (codes, lines, channels, segmented) = itertools.count(1), recorded
+
+    def step() -> None:
+        if progress is not None:
+            progress(next(done), -(-lines // PULSES))
+
+    found = compare_raw_stages(config, codes, CHANNELS.index(channels[0]), lines, segmented, step)
+    return Analysis(
+        source=name,
+        config=config,
+        lines=lines,
+        level_dbfs=found.level_dbfs,
+        budget=budget,
+        error=None,
+        stages=found.stages,
+        saturation=found.saturation,
+        attribution=None,
+        convergent=None,
+        _differences=Differences(config),
+        channels=channels,
+        _doppler=found.doppler,
+    )
+
+
 def analyze(
     source: str | os.PathLike[str] | Scene = inputs.DEFAULT_SCENE,
     config: str | os.PathLike[str] | Config = "flight",
@@ -69,9 +106,16 @@ def analyze(
 
     `lines` is the length of a scene, or the most to take from a capture. `sources` measures each
     quantizer alone, and with it `levels` repeats the run from the ADC's noise floor to clipping.
-    `progress` is given the work done and its total.
+    `progress` is given the work done and its total. A capture of one channel has no heights: only
+    its range compression and its Doppler estimate are compared.
     """
     given, budget = load_config(config), Budget(budget_mm, mean_budget_mm)
+    if lines is not None and lines < 1:
+        raise InputError(f"lines: must be at least 1, not {lines}")
+    if not isinstance(source, Scene):
+        recorded = inputs.recorded(source, given, lines)
+        if len(recorded.channels) < 2:
+            return _one_channel(os.fspath(source), recorded, given, budget, progress)
     check_chain(given)
     asked = inputs.run_length(given, lines)
     analog: Source | None = None
@@ -80,8 +124,7 @@ def analyze(
         analog = inputs.simulated(config, source, lines, seed, threads)
         name, codes = inputs.describe(source, seed), inputs.digitized(analog, config)
     else:
-        codes, length = inputs.recorded(source, given)
-        name, config, lines = os.fspath(source), given, min(lines or length, length)
+        name, config, codes, lines = os.fspath(source), given, recorded.codes, recorded.lines
     blocks = lines // PULSES
     done, total = 0, blocks + sources * STEPS * _STEP_BLOCKS
 
@@ -118,7 +161,7 @@ def analyze(
             step=lambda: advance(_STEP_BLOCKS),
         )
     advance(total - done)
-    twin = [Convergent(each.differences.summary(), each.stages.stages()) for each in twins]
+    twin = [Convergent(each.differences.summary(), each.by_stage()) for each in twins]
     return Analysis(
         source=name,
         config=given,
@@ -126,7 +169,7 @@ def analyze(
         level_dbfs=adc.level_dbfs,
         budget=budget,
         error=error,
-        stages=[adc.stage(), *ours.stages.stages()],
+        stages=[adc.stage(), *ours.by_stage()],
         saturation=ours.model.saturation,
         attribution=attribution,
         convergent=twin[0] if twin else None,

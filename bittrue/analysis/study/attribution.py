@@ -11,9 +11,10 @@ from bittrue.analysis.inputs import Source, digitized
 from bittrue.analysis.quantizers import QUANTIZERS, isolated, widest
 from bittrue.analysis.runs import run_bit_true, run_golden
 from bittrue.analysis.study.noise import NoiseModel
-from bittrue.analysis.ties import settled
+from bittrue.analysis.ties import significant
 from bittrue.config import Config
 from bittrue.config.bits import bits_of
+from bittrue.fixed.portable import from_decibels
 
 #: The baseline has a spare bit above the peaks that were seen.
 _BASELINE_GAIN = 2.0
@@ -64,7 +65,7 @@ class Attribution:
     @property
     def ranked(self) -> list[Contribution]:
         """The datapath's sources from the largest down. Of equal ones, the earlier comes first."""
-        return sorted(self.contributions, key=lambda source: -settled(source.rms_mm or 0))
+        return sorted(self.contributions, key=lambda source: -significant(source.rms_mm or 0))
 
     @property
     def dominant(self) -> Contribution:
@@ -96,7 +97,7 @@ def _levels(
     quiet = np.linspace(one_code, _LOUD_LEVELS_DBFS[0], _QUIET_LEVELS, endpoint=False).round()
     levels = []
     for level in (*quiet.tolist(), *_LOUD_LEVELS_DBFS):
-        codes = digitized(signal, config, 10 ** ((level - present) / 20))
+        codes = digitized(signal, config, float(from_decibels(significant(level - present) / 2)))
         golden, run = run_golden(config, codes, threads), run_bit_true(config, codes, threads)
         pairs = (golden, exact), (run.rows, golden), (run.rows, exact)
         adc, datapath, total = (_rms(difference(config, *pair)) for pair in pairs)

@@ -1,5 +1,6 @@
 """An analysis in plain sentences. Each follows from its numbers alone."""
 
+import math
 from collections.abc import Iterator
 
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
@@ -7,8 +8,9 @@ from bittrue.analysis.heights import Error, in_science_span
 from bittrue.analysis.quantizers import key, rounding_of
 from bittrue.analysis.study.attribution import Attribution
 from bittrue.analysis.study.findings import Findings
+from bittrue.analysis.study.one_channel import Doppler
 from bittrue.analysis.study.stages import SIDE_PRODUCTS, Stage
-from bittrue.analysis.ties import settled
+from bittrue.analysis.ties import significant
 
 #: Stages that hold samples with a mean of zero, so that a bias can only come from rounding.
 SAMPLE_STAGES = ("spectrum", "compressed", "coregistered", "derotated", "beams")
@@ -16,6 +18,8 @@ SAMPLE_STAGES = ("spectrum", "compressed", "coregistered", "derotated", "beams")
 _SIGNIFICANT, _LEAST_BIAS_LSB = 5, 0.02
 #: A side product with a lower SQNR is worth a remark.
 _POOR_SQNR_DB = 30
+#: So is an offset of I and Q that moves the Doppler by this share of the PRF.
+_OFFSET_SHARE = 0.002
 
 
 def _headline(analysis: Findings, error: Error) -> Iterator[str]:
@@ -57,7 +61,7 @@ def _sources(found: Attribution) -> Iterator[str]:
         f"{'more' if (adc or 0) > found.total_mm else 'less'} than the whole datapath."
     )
     if measured := [(v.total_mm, v.level_dbfs) for v in found.levels if v.total_mm is not None]:
-        least, level = min(measured, key=lambda pair: settled(pair[0]))
+        least, level = min(measured, key=lambda pair: significant(pair[0]))
         yield (
             f"Of the levels tried, the ADC and the datapath together do best at {level:g} dBFS, "
             f"with {least:.3g} mm."
@@ -106,6 +110,39 @@ def _rounding(analysis: Findings) -> Iterator[str]:
         )
 
 
+def _one_channel(analysis: Findings, doppler: Doppler | str) -> Iterator[str]:
+    yield (
+        f"Only {analysis.channels[0]} holds data. A height needs the phase between two antennas, "
+        "so only range compression and the Doppler estimator are analysed."
+    )
+    for stage in analysis.stages:
+        if stage.name == "compressed" and stage.sqnr_db is not None:
+            yield (
+                f"Range compression has an SQNR of {stage.sqnr_db:.1f} dB, with "
+                f"{stage.headroom_bits} bits of headroom."
+            )
+    if isinstance(doppler, str):
+        yield f"There is no Doppler estimate: {doppler}."
+        return
+
+    def hertz(swaths: list[float]) -> str:
+        left, right = (f"{value:.1f} Hz" for value in swaths)
+        return left if left == right else f"{left} on the left and {right} on the right"
+
+    prf = analysis.config.radar.prf_hz
+    yield (
+        f"The Doppler is {hertz(doppler.hz)}, but for a multiple of the PRF, {prf:g} Hz. It comes "
+        f"from {doppler.intervals * doppler.interval_lines} lines, in intervals of "
+        f"{doppler.interval_lines}."
+    )
+    moved = (a - b for a, b in zip(doppler.golden_hz, doppler.without_offset_hz, strict=True))
+    if any(abs(math.remainder(shift, prf)) > _OFFSET_SHARE * prf for shift in moved):
+        yield (
+            f"An offset of I and Q pulls that estimate towards zero: without it the Doppler is "
+            f"{hertz(doppler.without_offset_hz)}. `bittrue import --bias mean` removes it."
+        )
+
+
 def _limits(analysis: Findings) -> Iterator[str]:
     adc, *stages = analysis.stages
     if clipped := {name: count for name, count in analysis.saturation.items() if count}:
@@ -129,7 +166,9 @@ def conclusions(analysis: Findings) -> list[str]:
     found = list(analysis.failures)
     if analysis.budget and not found:
         found.append("The budget is met.")
-    if analysis.error is None:
+    if analysis._doppler is not None:
+        found += _one_channel(analysis, analysis._doppler)
+    elif analysis.error is None:
         found.append("No pixel has any signal, so there is no height error to measure.")
     else:
         found += _headline(analysis, analysis.error)

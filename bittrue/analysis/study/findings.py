@@ -7,8 +7,10 @@ import numpy as np
 from bittrue.analysis.budget import Budget
 from bittrue.analysis.heights import Differences, Error, span
 from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.one_channel import Doppler
 from bittrue.analysis.study.stages import Stage
 from bittrue.config import Config
+from bittrue.config.schema import CHANNELS
 from bittrue.ground.view import pixel_centres
 
 
@@ -22,7 +24,7 @@ class Convergent:
 
 @dataclass(frozen=True)
 class Findings:
-    """The bit-true model minus the golden one. `error` is None if the input has no signal."""
+    """The bit-true model minus the golden one. `error` is None if there are no heights."""
 
     source: str
     config: Config = field(repr=False)
@@ -35,6 +37,14 @@ class Findings:
     attribution: Attribution | None
     convergent: Convergent | None  #: only if some word rounds in another way
     _differences: Differences = field(repr=False)
+    channels: tuple[str, ...] = CHANNELS  #: the antennas that hold data
+    #: For a recording of one channel: its Doppler, or why it has none.
+    _doppler: Doppler | str | None = field(default=None, repr=False)
+
+    @property
+    def doppler_hz(self) -> float | None:
+        """The bit-true estimate of a recording of one channel: the left swath's, if it has two."""
+        return self._doppler.hz[0] if isinstance(self._doppler, Doppler) else None
 
     @property
     def span_km(self) -> tuple[float, float]:
@@ -64,4 +74,6 @@ class Findings:
     @property
     def failures(self) -> list[str]:
         """A sentence for each limit of the budget that is not met."""
-        return self.budget.failures(self.error)
+        return self.budget.failures(
+            self.error, "no height" if len(self.channels) < 2 else "no signal"
+        )

@@ -10,6 +10,7 @@ from bittrue import __version__
 from bittrue.analysis.heights import Differences, Error
 from bittrue.analysis.study.conclusions import conclusions
 from bittrue.analysis.study.findings import Findings
+from bittrue.analysis.study.one_channel import Doppler
 
 FORMAT_VERSION = 1
 
@@ -53,7 +54,10 @@ class Analysis(Findings):
             "budget": asdict(self.budget),
             "passed": not self.failures if self.budget else None,
             "conclusions": self.conclusions,
-            "stages": [asdict(stage) for stage in self.stages],
+            "channels": list(self.channels),
+            "doppler_hz": self.doppler_hz,
+            "doppler": asdict(self._doppler) if isinstance(self._doppler, Doppler) else None,
+            "stages": [asdict(s) | {"headroom_bits": s.headroom_bits} for s in self.stages],
             "saturation": self.saturation,
             "attribution": self.attribution and asdict(self.attribution),
             "convergent": self.convergent and asdict(self.convergent),

@@ -1,16 +1,17 @@
 """The bit-true model against the golden one at every stage, a block at a time."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bittrue.blocks.scales import WORDS
+from bittrue.blocks.scales import WORDS, scales
 from bittrue.config import Config
 from bittrue.stream.chunk import Chunk
-from bittrue.stream.model import Arrays, Model
+from bittrue.stream.model import Arrays
 
 #: Taps and products in the order of the chain, each with the saturation counters that precede it.
 STAGES = {
@@ -58,6 +59,11 @@ class Stage:
     rms_lsb: float | None = None
     peak_lsb: float | None = None
 
+    @property
+    def headroom_bits(self) -> int:
+        """The bits of the word above its largest code."""
+        return self.width - self.bits_used
+
 
 def _bits(low: int, high: int, signed: bool) -> int:
     return max(high, -low - 1, 0).bit_length() + signed
@@ -89,26 +95,26 @@ class _Sums:
 class StageErrors:
     """Running sums for the stages of one bit-true model."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, config: Config) -> None:
+        self._config, self._scales = config, scales(config)
         self._sums = {name: _Sums() for name in STAGES}
 
     def add(self, codes: Arrays, golden: Arrays) -> None:
         """Take what the two models yield for one block."""
-        turns = {"flatten_phase": 1.0, "doppler": self._model.config.radar.prf_hz}
+        turns = {"flatten_phase": 1.0, "doppler": self._config.radar.prf_hz}
         for name in STAGES.keys() & codes.keys():
             # The Doppler's slope has other units, and shows in the derotated samples.
             part = np.s_[..., :1] if name == "doppler" else np.s_[...]
-            scale = self._model.scale(name)
+            scale = self._scales[name]
             period = turns[name] / scale if name in turns else None
             self._sums[name].add(codes[name][part], golden[name][part] / scale, period)
 
-    def stages(self) -> list[Stage]:
-        words, saturation = self._model.config.words.all(), self._model.saturation
+    def stages(self, saturation: Mapping[str, int]) -> list[Stage]:
+        words = self._config.words.all()
         stages = []
         for name, sums in self._sums.items():
             word = words[WORDS[name]]
-            saturations = sum(saturation[counter] for counter in STAGES[name])
+            saturations = sum(saturation.get(counter, 0) for counter in STAGES[name])
             if not sums.count:
                 # A stage may clip before its first row is complete.
                 if saturations:
