@@ -91,10 +91,10 @@ def random_config(config, seed):
         most = 12 if name == "delay" else most  # its table takes too long beyond that
         # Every third configuration leans to wide words.
         least = (least + 3 * most) // 4 if seed % 3 == 0 else least
-        change = {"width": between(least, most)}
+        changes.append({f"words.{name}.width": between(least, most)})
         if name not in FIXED_RANGE:
-            change["integer"] = word.integer + between(-max(word.integer, 2), 1)
-        changes.append({f"words.{name}": change})
+            integer = word.integer + between(-max(word.integer, 2), 1)
+            changes.append({f"words.{name}.integer": integer})
         if isinstance(word, RoundedWord):
             changes.append({f"words.{name}.rounding": pick(*ROUNDINGS)})
     for n in rng.permutation(len(changes)):

@@ -3,8 +3,9 @@
 from numpy.typing import ArrayLike
 
 from bittrue.errors import ConfigError
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.format import Format
-from bittrue.fixed.fxp import Codes, table
+from bittrue.fixed.fxp import table
 
 
 def quantized(values: ArrayLike, fmt: Format, what: str, key: str) -> Codes:

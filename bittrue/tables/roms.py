@@ -8,8 +8,9 @@ import numpy as np
 from bittrue.config import Config
 from bittrue.config.schema import PULSES, SINC_TAPS
 from bittrue.fixed import portable
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.format import Format
-from bittrue.fixed.fxp import Codes, table
+from bittrue.fixed.fxp import table
 from bittrue.tables.quantize import quantized
 
 #: 2π for the correction term of a sine. Its error, 3 parts in a million of a step, is negligible.

@@ -6,7 +6,7 @@ import numpy as np
 
 from bittrue.config import Config, tables
 from bittrue.config.schema import PULSES
-from bittrue.fixed.fxp import Codes
+from bittrue.fixed.codes import Codes
 from bittrue.tables.quantize import quantized
 
 
