@@ -57,5 +57,7 @@ if __name__ == "__main__":
         common = {"hdl_toplevel": "bt_range_compressor", "build_dir": build}
         sources = sorted(folder.glob("*.v"))
         runner.build(sources=sources, includes=[folder], timescale=("1ns", "1ps"), **common)
-        tests, failed = get_results(runner.test(test_module=Path(__file__).stem, **common))
+        # Otherwise cocotb rewrites the assertions of NumPy and Numba too, which is slow.
+        env = {"COCOTB_REWRITE_ASSERTION_FILES": Path(__file__).name}
+        tests, failed = get_results(runner.test(Path(__file__).stem, extra_env=env, **common))
     sys.exit(0 if tests and not failed else 1)

@@ -102,8 +102,8 @@ def rounded(x: Exact, frac: int, rounding: Rounding) -> Exact:
 def mean(total: Exact, count: Exact, frac: int) -> Exact:
     """total / count with `frac` fraction bits, to nearest, ties away from zero. 0 / 0 is 0."""
     shift = frac - total.frac + count.frac
-    dividend = abs(total.codes) << max(shift, 0)
-    divisor = np.maximum(count.codes, 1) << max(-shift, 0)
+    dividend = abs(total.codes) * 2 ** max(shift, 0)
+    divisor = np.maximum(count.codes * 2 ** max(-shift, 0), 1)
     magnitude = (2 * dividend + divisor) // (2 * divisor)
     return Exact(np.where(total.codes < 0, -magnitude, magnitude), frac)
 
