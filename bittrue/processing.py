@@ -73,7 +73,7 @@ def process(
                 f"and one output row needs {config.row_lines}"
             )
         warn_of_another_radar(source, config)
-        obp = _model(model, config, threads)
+        obp, track = _model(model, config, threads), source.track()
         lines = source.lines // PULSES * PULSES
         scale = obp.scale if model == "bittrue" else None
         with write_product(product, config, scale, source.channels()) as writer:
@@ -82,4 +82,6 @@ def process(
                 if progress is not None:
                     progress(block * PULSES, lines)
             writer.set_saturation(obp.saturation)
+            if track is not None:
+                writer.set_track(track.of_rows(config, writer.counts["interferogram"]))
     return Summary(lines, writer.counts["interferogram"], obp.saturation)

@@ -15,6 +15,7 @@ from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.io.channels import Channels, channels_in_echoes, stated_channels
+from bittrue.io.navigation import NadirTrack, read_track, write_track
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 from bittrue.stream.chunk import PER_LINE, Chunk, check_geometry, check_shapes
 
@@ -121,6 +122,11 @@ class Capture:
         with reading(self.path, "truth"):
             return group.__dict__ | {name: value[...] for name, value in group.variables.items()}
 
+    def track(self) -> NadirTrack | None:
+        """Nadir at the middle line of each block, if the capture has it."""
+        with reading(self.path, "the track"):
+            return read_track(self._dataset, -(-self.lines // PULSES))
+
     def _read(self, name: str, first_block: int, end_block: int) -> NDArray[Any]:
         with reading(self.path, name):
             if name in PER_LINE:
@@ -198,6 +204,10 @@ class CaptureWriter:
             first = self.written if name in PER_LINE else self.written // PULSES
             self._dataset[name][first : first + len(value)] = value
         self.written += chunk.lines
+
+    def write_track(self, track: NadirTrack) -> None:
+        """Store nadir at the middle line of each block, after the first chunk."""
+        write_track(self._dataset, "block", track)
 
     def write_truth(
         self, name: str, values: ArrayLike, dimensions: tuple[str, ...], units: str

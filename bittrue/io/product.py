@@ -21,6 +21,7 @@ from bittrue.config.load import parse_config
 from bittrue.config.schema import BEAMS, CHANNELS, SWATHS
 from bittrue.errors import InputError
 from bittrue.io.channels import ATTRIBUTE, Channels, stated_channels
+from bittrue.io.navigation import NadirTrack, place_rows, read_track
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
 
 FORMAT_VERSION = 1
@@ -28,7 +29,7 @@ FORMAT_VERSION = 1
 
 class Variable(NamedTuple):
     dimensions: tuple[str, ...]
-    units: str
+    units: str | None  #: None if each coefficient has its own
     long_name: str
     per_swath: bool = True
 
@@ -47,8 +48,8 @@ VARIABLES = {
     "reference_altitude": Variable(("row",), "m", "altitude in the row's middle block", False),
     "reference_topography": Variable(("row",), "m", "topography in the row's middle block", False),
     "reference_window_start": Variable(("row",), "m", "range of bin 0 in that block", False),
-    "doppler_estimate": Variable(_DOPPLER, "Hz", f"made from this interval: {_COEFFICIENTS}"),
-    "doppler_applied": Variable(_DOPPLER, "Hz", f"used in this interval: {_COEFFICIENTS}"),
+    "doppler_estimate": Variable(_DOPPLER, None, f"made from this interval: {_COEFFICIENTS}"),
+    "doppler_applied": Variable(_DOPPLER, None, f"used in this interval: {_COEFFICIENTS}"),
     "doppler_first_line": Variable(("interval",), "1", "first line of the interval", False),
     "doppler_miti": Variable(
         ("image_row", "image_pixel", "iq"), "1", "mean of a compressed line times conj(the next)"
@@ -60,6 +61,7 @@ VARIABLES = {
     "cal_hyperbox": Variable(_CAL, "1", "mean hyperbox calibration pulse of both swaths", False),
 }
 
+_UNITS = "coefficient_units"
 _SATURATION = "saturation_"
 _CHUNK_BYTES = 1 << 16
 
@@ -108,6 +110,10 @@ class ProductWriter:
                 axis = group.createVariable(name, "f8", (name,))
                 axis.setncatts({"units": "m", "long_name": "ground range from nadir"})
                 axis[:] = first + config.multilook.posting_m * np.arange(sizes[name])
+            group.createDimension("letter", 6)
+            units = group.createVariable(_UNITS, "S1", ("coefficient", "letter"))
+            units.setncatts({"long_name": "unit of each Doppler coefficient", "_Encoding": "ascii"})
+            units[:] = np.array(["Hz", "Hz m-1"], "S6")
             group.set_auto_maskandscale(False)
 
     @staticmethod
@@ -128,7 +134,8 @@ class ProductWriter:
             chunk_cache=4 * _CHUNK_BYTES,
             fill_value=netCDF4.default_fillvals[dtype] if name == "doppler_estimate" else None,
         )
-        variable.setncatts({"units": spec.units, "long_name": spec.long_name})
+        units = {"units": spec.units} if spec.units else {"coordinates": _UNITS}
+        variable.setncatts(units | {"long_name": spec.long_name})
         if scale is not None and not count:
             variable.scale_factor = np.float64(scale(name))
 
@@ -140,6 +147,11 @@ class ProductWriter:
                 values = rows[:, swath] if VARIABLES[name].per_swath else rows
                 group[name][first : first + len(rows)] = values
             self.counts[name] += len(rows)
+
+    def set_track(self, track: NadirTrack) -> None:
+        """Place the rows on the Earth, given nadir at each."""
+        for side, group in zip((-1, 1), self._groups, strict=True):
+            place_rows(group, track, side)
 
     def set_saturation(self, saturation: Mapping[str, int]) -> None:
         """Record each block's count."""
@@ -226,6 +238,11 @@ class Product:
     def count(self, name: str = "interferogram") -> int:
         """How many rows or intervals a variable has."""
         return int(self._dataset[SWATHS[0]][name].shape[0])
+
+    def track(self) -> NadirTrack | None:
+        """Nadir at the middle of each row, if the capture had it."""
+        with reading(self.path, "the track"):
+            return read_track(self._dataset[SWATHS[0]], self.count())
 
     def codes(self, name: str, rows: slice = slice(None)) -> NDArray[Any]:
         """What is stored: the hardware's integers, or the golden model's values."""
