@@ -14,15 +14,22 @@ from bittrue.fixed.format import ROUNDINGS
 from bittrue.tables import uploads
 from tests.blocks.conftest import SHORT, VARIANTS
 
-SEEDS = range(12)
-NAMES = [*VARIANTS, *(f"random {seed}" for seed in SEEDS)]
+# What chance seldom meets: ADC codes that the FFT's word cannot hold; a delay too small to hide the
+# geometry's other limits; and a fit whose products round from ties.
+RARE = {
+    "words.fft.integer": 0,
+    "radar.baseline_m": 1.0,
+    "doppler.ocean": {"lines": 18, "fit_matrix": [[2**-16, 2**-15], [-(2**-16), 3 * 2**-16]]},
+}
+CHOSEN = VARIANTS | {"rare": RARE}
+NAMES = [*CHOSEN, *(f"random {seed}" for seed in range(12))]
 
 
 @cache
 def named(name):
     short = load_config("small").replace(SHORT)
-    if name in VARIANTS:
-        return short.replace(VARIANTS[name])
+    if name in CHOSEN:
+        return short.replace(CHOSEN[name])
     return random_config(short, int(name.split()[1]))
 
 

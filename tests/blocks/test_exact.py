@@ -148,7 +148,7 @@ def test_doppler_estimator(config, rng):
 def test_arctangent(config, rng):
     word = config.words.doppler_phase.format
     around_zero = np.array(list(np.ndindex(5, 5))) - 2
-    sums = np.concatenate([around_zero, extreme_codes(rng, Format(62, 0), (40, 2))])
+    sums = np.concatenate([around_zero, extreme_codes(rng, Format(62, 0), (500, 2))])
     actual = [kernel_arctangent(x, y, word.width) for x, y in sums.tolist()]
     assert actual == arctangent(Exact(sums), word).codes.tolist()
 
@@ -171,6 +171,7 @@ def test_geometry(config, rng, clipped):
     beyond = np.concatenate([[-10, 0, 2**15 - 10], 4e4 * rng.random(17) ** 2])
     altitude, topography = rng.uniform(2e5, 1e6, 20), rng.uniform(-9e3, 9e3, 20)
     metres = np.column_stack([altitude, topography, altitude - topography + beyond])
+    metres[2] = 1e6, 0, 1e6 + beyond[2]  # so high that the versine is within its own limit
     lengths[:20] = np.ldexp(metres, w.length.frac)
     lengths[20] = 0
     block = Geometry(config)

@@ -120,7 +120,7 @@ def test_the_power_moments_are_those_of_the_bins_within_half_a_posting():
 
 
 def test_the_configurations_span_what_is_accepted():
-    configs = [named(name) for name in NAMES if name not in VARIANTS]
+    configs = [named(name) for name in NAMES if name.startswith("random")]
     for name in SMALL.words.all():
         words = [getattr(config.words, name) for config in configs]
         assert len({word.width for word in words}) >= 3, name
