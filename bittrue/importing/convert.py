@@ -1,4 +1,4 @@
-"""Recordings to a capture: lines, channels, geometry, and the configuration that goes with it."""
+"""Recordings to a capture, and the configuration that goes with it."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,16 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bittrue.config import Config
-from bittrue.config.schema import PULSES
+from bittrue.config.schema import CHANNELS, PULSES, SWATHS
 from bittrue.errors import InputError
+from bittrue.importing.arrays import named
+from bittrue.importing.channels import LONGEST_LINE, arranged, complex_channels, in_lines
 from bittrue.importing.codes import Coding, Converter
-from bittrue.importing.readers import GEOMETRY, Layout, Recording, read_recording
+from bittrue.importing.geometry import geometry_of
+from bittrue.importing.radar import CHIRP_KEYS, for_the_line, for_the_swath
+from bittrue.importing.readers import read_recording
+from bittrue.importing.recording import Channel, Layout
 from bittrue.io.capture import write_capture
-from bittrue.stream.chunk import Chunk, check_geometry
+from bittrue.io.channels import ATTRIBUTE
+from bittrue.stream.chunk import Chunk
 from bittrue.system.atomic import atomic_file, refuse_overwriting
-from bittrue.text.table import read_table
-
-LONGEST_LINE = 65536  # the largest FFT
 
 Codes = NDArray[np.int16]
 
@@ -34,13 +37,13 @@ class Request:
     config: Config
     layout: Layout = field(default_factory=Layout)
     coding: Coding = field(default_factory=Coding)
-    samples: int | None = None  #: in a line of the recording
     alternate_swaths: bool = False  #: even lines are the left swath, odd ones the right
     segment: bool = False  #: cut each line into overlap-save segments of the FFT's size
     #: By name: one value, or a file with one for each block.
     geometry: Mapping[str, float | Path] = field(default_factory=dict)
     radar: Mapping[str, Any] = field(default_factory=dict)  #: keys of `[radar]` to change
     config_output: Path | None = None
+    other_outputs: Sequence[Path] = ()  #: that the caller writes, and no input may be
 
 
 @dataclass(frozen=True)
@@ -56,184 +59,130 @@ class Summary:
     clipped: int
     peak_code: int
     assumed: dict[str, float]  #: geometry that was not given
+    recorded_channels: list[str]  #: the antennas that hold data of their own
+    sources: dict[str, str]  #: the file and variable of each swath and antenna
+    warnings: list[str]
 
 
-def _line_length(request: Request, recording: Recording) -> int:
-    found, configured = recording.channels[0].shape[1], request.config.radar.samples
-    if recording.framed:
-        if request.samples not in (None, found):
-            raise InputError(
-                f"{recording.path}: has lines of {found} samples, not {request.samples}; "
-                "--transpose reads a matrix that has a column for each line"
-            )
-        return int(found)
-    if request.samples is None and (request.segment or request.radar):
-        return int(found)
-    if request.samples is None and found % configured and recording.whole and found <= LONGEST_LINE:
-        return int(found)
-    samples = request.samples or configured
-    if found % samples:
-        raise InputError(
-            f"{recording.path}: has {found:,} samples, which is {found // samples} lines of "
-            f"{samples} and {found % samples} over; is it cut short? If not, give the length of "
-            "a line with --samples"
-        )
-    return samples
+def _read(request: Request, stack: ExitStack) -> list[Channel]:
+    """Every channel of every file, as lines of I and Q."""
+    layout, samples = request.layout, request.config.radar.samples
+    found = [c for path in request.files for c in read_recording(path, layout, stack, samples)]
+    for wanted in layout.variables:
+        if not named(wanted, {channel.variable: None for channel in found}):
+            raise InputError(f"{request.files[-1]}: has no array or recording {wanted!r}")
+    tables = [value for value in request.geometry.values() if isinstance(value, Path)]
+    inputs = [*request.files, *tables, *(path for each in found for path in each.companions)]
+    for output in filter(None, (request.output, request.config_output, *request.other_outputs)):
+        refuse_overwriting(output, *inputs)
+    one_line = request.segment or CHIRP_KEYS & request.radar.keys()
+    channels = complex_channels(found, layout)
+    return [in_lines(channel, layout, None if one_line else samples) for channel in channels]
 
 
-def _channels(request: Request, recordings: list[Recording]) -> list[tuple[Recording, Any]]:
-    """Each channel as [line, sample, ...], in the order of the capture's swaths and channels."""
-    channels = []
-    for recording in recordings:
-        samples = _line_length(request, recording)
-        for channel in recording.channels:
-            lines = (
-                channel if recording.framed else channel.reshape(-1, samples, *channel.shape[2:])
-            )
-            channels.append((recording, lines))
-    shape = channels[0][1].shape[:2]
-    for recording, lines in channels:
-        if lines.shape[:2] != shape:
-            raise InputError(
-                f"{recording.path}: has {len(lines)} lines of {lines.shape[1]} samples, but "
-                f"{recordings[0].path} has {shape[0]} of {shape[1]}; the files are the channels"
-            )
-    if len(channels) not in ((1, 2) if request.alternate_swaths else (1, 2, 4)):
-        raise InputError(
-            f"{recordings[-1].path}: makes {len(channels)} channels; a capture takes 1, 2 "
-            "(plus_y, minus_y) or, without --alternate-swaths, 4 (the left two, then the right)"
-        )
-    if not request.alternate_swaths:
-        return channels
-    if shape[0] % 2:
-        raise InputError(f"{recordings[0].path}: --alternate-swaths needs an even number of lines")
-    # One channel stands for both antennas.
-    pair = channels * (2 // len(channels))
-    return [(recording, lines[swath::2]) for swath in (0, 1) for recording, lines in pair]
+def _configuration(request: Request, channel: Channel, antennas: int) -> tuple[Config, list[str]]:
+    """What the capture is for, and warnings about that."""
+    given, radar, notes = request.config, dict(request.radar), []
+    own, stated = channel.sampling_hz, radar.get("sampling_hz", given.radar.sampling_hz)
+    if own is not None and own != stated:
+        if request.config_output is not None and "sampling_hz" not in radar:
+            radar["sampling_hz"] = own
+        else:
+            fix = "" if radar else "; --write-config FILE writes a configuration that fits"
+            notes.append(f"{channel.name}: was sampled at {own:.9g} Hz, not {stated:.9g}{fix}")
+    if request.config_output is None and not request.segment:
+        return given, notes
+    config = for_the_line(given, radar, channel.samples, request.segment)
+    changed = {key for key, value in config.radar if value != getattr(given.radar, key)}
+    # Two antennas at the same sample rate have the swath that the configuration describes.
+    another = "sampling_hz" in changed or (antennas == 1 and bool(changed - {"samples"}))
+    cut = config.radar.samples < channel.samples
+    if "sampling_hz" in changed and "prf_hz" not in radar and channel.lines > 1 and not cut:
+        notes.append(f"any Doppler rests on a PRF of {config.radar.prf_hz:g} Hz; give --prf-hz")
+    return for_the_swath(config, another, 0 if cut else channel.lines), notes
 
 
-def _matching_config(request: Request, recording: Recording, samples: int) -> Config:
-    """The given configuration, with the recording's chirp and a line and an FFT that suit it."""
-    config, radar = request.config, dict(request.radar)
-    if recording.sampling_hz is not None and radar:
-        radar.setdefault("sampling_hz", recording.sampling_hz)
-    section: dict[str, Any] = {}
-    if radar:
-        # The whole band, for every channel: the plain matched filter.
-        values = config.radar.model_dump() | radar
-        band = values["sampling_hz"] + 2 * abs(values["chirp_centre_hz"])
-        section = {"filter_bandwidth_hz": band, "filter_offset_hz": 0.0}
-    size = config.range_compression.fft_size
-    if request.segment:
-        samples = min(samples, size)
-    elif samples > size:
-        section["fft_size"] = 1 << (samples - 1).bit_length()
-    return config.replace({"radar": radar | {"samples": samples}, "range_compression": section})
-
-
-def _geometry(
-    request: Request, recording: Recording, blocks: int
-) -> tuple[dict[str, NDArray[np.float64]], dict[str, float]]:
-    """Each value for each block, and those that had to be assumed."""
-    arrays: dict[str, NDArray[np.float64]] = {}
-    assumed = {}
-    for name in GEOMETRY:
-        given = request.geometry.get(name, recording.geometry.get(name))
-        if given is None:
-            if name == "window_start":
-                given = arrays["altitude"] - arrays["topography"]  # nadir
-            else:
-                given = np.array([request.config.orbit.altitude_m if name == "altitude" else 0])
-            assumed[name] = float(given[0])
-        values = read_table(given) if isinstance(given, Path) else np.asarray(given)
-        if values.size not in (1, blocks) or values.dtype.kind == "c":
-            raise InputError(
-                f"{given if isinstance(given, Path) else recording.path}: {name} has "
-                f"{values.size} values; it needs 1 real value, or {blocks}: one for each 9 lines"
-            )
-        arrays[name] = np.broadcast_to(values.ravel().astype(np.float64), blocks)
-    check_geometry(arrays, request.config)
-    return arrays, assumed
-
-
-def _segments(
-    convert: Converter, recording: Recording, line: NDArray[Any], config: Config
-) -> Iterator[Codes]:
+def _segments(convert: Converter, number: int, channel: Channel, config: Config) -> Iterator[Codes]:
     """Overlap-save: each segment starts at the first bin that the one before could not give."""
     size, step = config.radar.samples, config.radar.bins
-    # The overlap is carried along, so that no sample is converted, and counted, twice.
-    held = convert(recording, line[: size - step])
-    for first in range(size - step, len(line), step):
-        codes = np.concatenate([held, convert(recording, line[first : first + step])])
-        yield np.pad(codes, ((0, size - len(codes)), (0, 0)))
-        held = codes[step:]
+    for line in range(channel.lines):
+        rows = slice(line, line + 1)
+        # The overlap is carried along, so that no sample is converted, and counted, twice.
+        held = np.zeros((0, 2), np.int16)
+        for end in range(size, channel.samples + step, step):
+            new = channel.read(rows, slice(end - size + len(held), end))[0]
+            codes = np.concatenate([held, convert(number, new)])
+            yield np.pad(codes, ((0, size - len(codes)), (0, 0)))
+            held = codes[step:]
 
 
-def _lines(
-    convert: Converter, recording: Recording, lines: NDArray[Any], segmented: Config | None
-) -> Iterator[Codes]:
-    for line in lines:
-        if segmented is None:
-            yield convert(recording, line)
-        else:
-            yield from _segments(convert, recording, line, segmented)
+def _lines(convert: Converter, number: int, channel: Channel) -> Iterator[Codes]:
+    for piece in channel.pieces():
+        yield from convert(number, piece)
 
 
 def import_capture(request: Request) -> Summary:
     """Write the capture, and its configuration if that is asked for."""
-    tables = [value for value in request.geometry.values() if isinstance(value, Path)]
-    # Either file of a SigMF pair stands for both.
-    pairs = [p.with_suffix(s) for p in request.files for s in (".sigmf-meta", ".sigmf-data")]
-    inputs = [*request.files, *tables, *pairs]
-    refuse_overwriting(request.output, *inputs)
     if request.config_output is not None:
-        refuse_overwriting(request.config_output, request.output, *inputs)
+        refuse_overwriting(request.config_output, request.output)
     elif request.radar:
-        raise InputError("a chirp is kept in a configuration; name one with --write-config FILE")
-    recordings = [read_recording(path, request.layout) for path in request.files]
-    channels = _channels(request, recordings)
-    lines, recorded = channels[0][1].shape[:2]
-    if recorded > LONGEST_LINE and not request.segment:
-        raise InputError(
-            f"{request.files[0]}: a line of {recorded:,} samples is longer than the largest FFT, "
-            f"{LONGEST_LINE:,}; give its true length with --samples, or cut it with --segment"
-        )
-    config, samples, segments = request.config, recorded, 1
-    if request.config_output is not None or request.segment:
-        config = _matching_config(request, recordings[0], recorded)
-        samples = config.radar.samples
-        segments = -(-(recorded - config.radar.pulse_samples + 1) // config.radar.bins)
-    total = lines * segments
-    geometry, assumed = _geometry(request, recordings[0], -(-total // PULSES))
-    convert = Converter(recordings, request.coding, config.adc)
-    sources = [_lines(convert, *channel, config if segments > 1 else None) for channel in channels]
+        raise InputError("a radar is kept in a configuration; name one with --write-config FILE")
     with ExitStack() as stack:
+        channels, order = arranged(_read(request, stack), request.alternate_swaths)
+        first, antennas = channels[0], list(CHANNELS[: len(set(order[:2]))])
+        if first.samples > LONGEST_LINE and not request.segment:
+            raise InputError(
+                f"{first.name}: a line of {first.samples:,} samples is longer than the largest "
+                f"FFT, {LONGEST_LINE:,}; give its true length with --samples, or cut it with "
+                "--segment"
+            )
+        config, notes = _configuration(request, first, len(antennas))
+        samples, segments = first.samples, 1
+        if request.segment:
+            samples = config.radar.samples
+            segments = -(-(first.samples - config.radar.pulse_samples + 1) // config.radar.bins)
+        total = first.lines * segments
+        geometry, assumed = geometry_of(
+            request.geometry, first, request.config, -(-total // PULSES)
+        )
+        convert = Converter(channels, request.coding, config.adc)
+        sources = [
+            _segments(convert, *each, config) if segments > 1 else _lines(convert, *each)
+            for each in enumerate(channels)
+        ]
         if request.config_output is not None:
             partial = stack.enter_context(atomic_file(request.config_output))
             partial.write_text(config.to_toml(), encoding="utf-8")
         writer = stack.enter_context(write_capture(request.output, total))
         for block in range(-(-total // PULSES)):
             codes = np.stack([list(itertools.islice(source, PULSES)) for source in sources], axis=1)
-            echo = np.tile(codes, (1, 4 // len(sources), 1, 1)).reshape(-1, 2, 2, samples, 2)
             values = {name: array[block : block + 1] for name, array in geometry.items()}
-            writer.write(Chunk(echo, **values))
+            writer.write(Chunk(codes[:, order].reshape(-1, 2, 2, samples, 2), **values))
+        # Two swaths of their own count as all four channels, even from one antenna.
+        count = len(channels) if order[:2] == order[2:] else 4
         writer.set_attributes(
             {
-                "imported_channels": len(channels),
-                "imported_samples": recorded,
+                ATTRIBUTE: " ".join(antennas),
+                "imported_channels": count,
+                "imported_samples": first.samples,
                 "imported_scale": convert.scale or 1.0,
                 "imported_clipped": convert.clipped,
                 "segments_per_line": segments,
             }
         )
+    notes += [f"{channel.name}: {note}" for channel in channels for note in channel.notes]
+    slots = (" ".join(slot) for slot in itertools.product(SWATHS, CHANNELS))
     return Summary(
         lines=total,
         samples=samples,
-        channels=len(channels),
+        channels=count,
         segments_per_line=segments,
         scale=convert.scale,
-        values=2 * len(channels) * lines * recorded,
+        values=2 * len(channels) * first.lines * first.samples,
         clipped=convert.clipped,
         peak_code=convert.peak,
         assumed=assumed,
+        recorded_channels=antennas,
+        sources={slot: channels[n].name for slot, n in zip(slots, order, strict=True)},
+        warnings=list(dict.fromkeys([*notes, *convert.warnings()])),
     )

@@ -31,8 +31,9 @@ def channels_in_echoes(echoes: Iterable[NDArray[Any]]) -> Channels:
     """From pieces of [line, swath, channel, ...]. It stops at the first that shows both."""
     plus_y = minus_y = differ = False
     for echo in echoes:
-        plus_y, minus_y = plus_y or echo[:, :, 0].any(), minus_y or echo[:, :, 1].any()
-        differ = differ or (echo[:, :, 0] != echo[:, :, 1]).any()
+        plus_y |= bool(echo[:, :, 0].any())
+        minus_y |= bool(echo[:, :, 1].any())
+        differ |= bool((echo[:, :, 0] != echo[:, :, 1]).any())
         if plus_y and minus_y and differ:
             return CHANNELS
     # Silence says nothing about the recording.

@@ -257,13 +257,3 @@ def read_list(path: str | os.PathLike[str], quantity: Quantity) -> Floats:
         if min(values.shape) > 1:
             raise InputError(f"the {quantity.name} needs one column, but there are {len(signals)}")
         return values.ravel()
-
-
-def read_columns(
-    path: str | os.PathLike[str], *, pairs: bool, keep: re.Pattern[str]
-) -> tuple[list[str], Floats]:
-    """The columns whose names match `keep`, or else all."""
-    sheet = open_sheet(path, MAX_BYTES, pairs=pairs)
-    signals = Binder(sheet.header).signals
-    kept = [signal for signal in signals if sheet.names and keep.fullmatch(signal.name)] or signals
-    return [signal.name for signal in kept if sheet.names], read_numbers(sheet, kept)

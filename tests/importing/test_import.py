@@ -2,6 +2,7 @@
 
 import json
 import random
+from contextlib import ExitStack
 
 import h5py
 import numpy as np
@@ -13,7 +14,9 @@ from click.testing import CliRunner
 
 from bittrue.cli import cli
 from bittrue.errors import InputError
-from bittrue.importing import readers
+from bittrue.importing.formats import matlab
+from bittrue.importing.readers import read_recording
+from bittrue.importing.recording import Layout
 
 CODES = np.random.default_rng(0).integers(-2048, 2048, (10, 120, 2))
 VALUES = CODES @ [1, 1j]
@@ -21,13 +24,6 @@ VALUES = CODES @ [1, 1j]
 
 def run(*arguments):
     return CliRunner().invoke(cli, map(str, arguments), catch_exceptions=False)
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    (tmp_path / "données brutes").mkdir()
-    monkeypatch.chdir(tmp_path / "données brutes")
-    return tmp_path / "données brutes"
 
 
 def imported(arguments, name="echo"):
@@ -147,9 +143,9 @@ def test_bad_input_is_refused_and_nothing_is_written(folder, array, arguments, m
 
 
 def test_an_array_beyond_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(readers, "MAX_ARRAY_BYTES", 1000)
-    np.savez("r.npz", x=VALUES)
-    assert "the limit is 1,000" in run("import", "r.npz", "-o", "c.nc").output
+    monkeypatch.setattr(matlab, "MAX_ARRAY_BYTES", 1000)
+    scipy.io.savemat("r.mat", {"x": VALUES})
+    assert "the limit is 1,000" in run("import", "r.mat", "-o", "c.nc").output
 
 
 @pytest.mark.parametrize("name", ["r.npy", "r.npz", "r.sigmf-meta", "a.sigmf"])
@@ -162,7 +158,9 @@ def test_damaged_files_never_crash(folder, name):
             data[:at] + rng.choice([b"", rng.randbytes(1) + data[at + 1 :]])
         )
         try:
-            readers.read_recording(folder / name, readers.Layout())
+            with ExitStack() as stack:
+                for channel in read_recording(folder / name, Layout(), stack, 120):
+                    list(channel.pieces())
         except InputError as error:
             refused += name in str(error)
     assert refused >= 10

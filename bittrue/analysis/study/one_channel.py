@@ -62,8 +62,8 @@ class _Estimators:
         """Take a block, and count the error of any estimate that it completes."""
         values, none = echo[..., 0] + 1j * echo[..., 1], np.zeros((2, 2), np.int64)
         codes = self._bit_true.push(echo, False, none).estimate
-        golden = self._golden.push(values, False, none * 1.0)
-        centred = self._centred.push(values - self._offset, False, none * 1.0)
+        golden = self._golden.push(values, False, np.zeros((2, 2)))
+        centred = self._centred.push(values - self._offset, False, np.zeros((2, 2)))
         if codes is not None:
             exact, without = (out["doppler_estimate"][0] for out in (golden, centred))
             hertz: Floats = np.array([codes * self._scale, exact, without]) @ self._middle
