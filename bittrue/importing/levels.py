@@ -77,7 +77,7 @@ def refuse_unsigned(name: str, levels: Levels, bits: int | None) -> None:
             f"{unsigned_options(bits_in_use(levels))}; {as_they_are}"
         )
     half = 2.0 ** (bits - 1) if bits else np.inf
-    # Offset binary puts the signal on either side of the wrap. Corner patterns are only at the ends.
+    # Offset binary puts a signal on either side of the wrap. A corner pattern has only limits.
     both_signs = (levels.low < 0).all() and (levels.high > 0).all()
     if both_signs and levels.magnitude > _RIM * half and levels.least_magnitude < half - 1:
         raise InputError(
