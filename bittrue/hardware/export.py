@@ -15,7 +15,7 @@ from bittrue.errors import InputError
 from bittrue.hardware.block import TOP, Block, find_block
 from bittrue.hardware.generate import TEMPLATES, generate
 from bittrue.hardware.ports import Columns, iq, pack, width_of
-from bittrue.hardware.sources import LANGUAGES, sources
+from bittrue.hardware.sources import HDL, LANGUAGES, sources
 from bittrue.hardware.top import registers
 from bittrue.hardware.top.header import c_header
 from bittrue.hardware.words import encode
@@ -49,14 +49,14 @@ def own_files(folder: Path) -> set[str]:
     return files
 
 
-def _hdl(config: Config, block: Block) -> Files:
-    """Each language in compile order."""
+def hdl_files(config: Config, block: Block, hdl: Path = HDL) -> Files:
+    """The name and bytes of each HDL file of an export, each language in compile order."""
     with tempfile.TemporaryDirectory(prefix="bittrue-export-") as name:
         generated = Path(name)
         generate(config, [block], generated)
         yield _CONSTANTS, (generated / Path(_CONSTANTS).name).read_bytes()
         for language in LANGUAGES:
-            for path in sources(block.unit, language, generated):
+            for path in sources(block.unit, language, generated, hdl):
                 yield f"{language}/{path.name}", path.read_bytes()
 
 
@@ -95,7 +95,7 @@ def _software(config: Config) -> Files:
 
 
 def _files(config: Config, block: Block) -> dict[str, bytes]:
-    files = dict(_hdl(config, block))
+    files = dict(hdl_files(config, block))
     order = {
         language: [name for name in files if name.startswith(f"{language}/") and name != _CONSTANTS]
         for language in LANGUAGES

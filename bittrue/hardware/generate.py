@@ -21,7 +21,18 @@ TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     keep_trailing_newline=True,
 )
-TEMPLATES.filters["digits"] = lambda value, width: f"{value % (1 << width):0{(width + 3) // 4}x}"
+
+
+def _digits(value: int, width: int) -> str:
+    return f"{value % (1 << width):0{(width + 3) // 4}x}"
+
+
+def _vhdl_literal(value: int, width: int) -> str:
+    """In VHDL-93 a hexadecimal literal has four bits for each digit."""
+    return f'"{value % (1 << width):0{width}b}"' if width % 4 else f'x"{_digits(value, width)}"'
+
+
+TEMPLATES.filters.update(digits=_digits, vhdl_literal=_vhdl_literal)
 
 
 class _Page(NamedTuple):

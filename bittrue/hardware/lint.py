@@ -1,22 +1,24 @@
 """Lint the HDL of blocks, with warnings as errors: `python -m bittrue.hardware.lint [BLOCK...]`.
 
-Verilog goes through Verilator's -Wall. VHDL goes through GHDL's analyser and its synthesis, which
-also refuses latches.
+The files are those of an export. Verilog goes through Verilator's -Wall, and slang elaborates it
+under a parent with a timescale. VHDL goes through GHDL's analyser, as VHDL-93 and as VHDL-2008, and
+through its synthesis, which also refuses latches. Idioms that break other tools are refused too.
 """
 
+import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
 
 from bittrue.config import Config, load_config
-from bittrue.errors import BittrueError
+from bittrue.errors import BittrueError, ToolError
 from bittrue.hardware.block import Block, block_names, find_block
-from bittrue.hardware.generate import generate
-from bittrue.hardware.sources import HDL, sources
+from bittrue.hardware.export import hdl_files
+from bittrue.hardware.sources import HDL
 from bittrue.hardware.variants import other_words
 
 _GHDL_WARNINGS = (
@@ -24,25 +26,74 @@ _GHDL_WARNINGS = (
     *("universal", "port-bounds", "runtime-error", "shared", "hide", "unused", "others", "pure"),
     *("static", "useless"),
 )
+_COMMENT = {".v": r"//.*|/\*(?s:.*?)\*/|`ifdef __ICARUS__(?s:.*?)`e(?:lse|ndif)", ".vhd": r"--.*"}
+#: By suffix: what the tools here accept and some other tool does not, and why.
+_IDIOMS = {
+    ".v": {
+        r"\A(?!\s*`timescale 1ns / 1ps\n)": "must begin with `timescale 1ns / 1ps",
+        r"\binitial\b|\breg\b[^;()]*=[^;]*;": "Synplify may drop an initial value; use a case",
+    },
+    ".vhd": {
+        r"(?i):\s*variable\s+is\b(?!\s*\w+\s*;)": (
+            "GHDL 5's mcode back end crashes unless a variable's attribute names a constant"
+        ),
+    },
+}
+_RAM_ATTRIBUTES = "ram_style", "ramstyle", "syn_ramstyle"
+_RAM_ATTRIBUTE = {".v": r"\b{}\s*=", ".vhd": r"(?i)\battribute\s+{}\s+of\b"}
+# Read last, so that none of our files inherits its timescale.
+_PARENT = "`timescale 1ns / 1ps\nmodule parent;\n  {} unit ();\nendmodule\n"
 
 
-def _commands(unit: str, folder: Path, hdl: Path) -> Iterator[list[str]]:
-    verilog = map(str, sources(unit, "verilog", folder, hdl))
+def _idioms(name: str, text: str) -> Iterator[str]:
+    if (suffix := Path(name).suffix) not in _IDIOMS:
+        return
+    code = re.sub(_COMMENT[suffix], lambda comment: "\n" * comment[0].count("\n"), text)
+    for pattern, reason in _IDIOMS[suffix].items():
+        if found := re.search(pattern, code):
+            line = code.count("\n", 0, found.start()) + 1
+            yield f"{name}:{line}: {reason}\n"
+    if len({len(re.findall(_RAM_ATTRIBUTE[suffix].format(a), code)) for a in _RAM_ATTRIBUTES}) > 1:
+        yield f"{name}: a memory takes all or none of {', '.join(_RAM_ATTRIBUTES)}\n"
+
+
+def _slang(unit: str, folder: Path, verilog: Sequence[str]) -> str:
+    """Its errors. Warnings are Verilator's job."""
+    try:
+        from pyslang import DiagnosticEngine, SourceManager, ast, syntax
+    except ImportError:
+        raise ToolError("pyslang is not installed; get it with: pip install pyslang") from None
+    manager, compilation = SourceManager(), ast.Compilation()
+    for name in verilog:
+        compilation.addSyntaxTree(syntax.SyntaxTree.fromFile(str(folder / name), manager))
+    compilation.addSyntaxTree(syntax.SyntaxTree.fromText(_PARENT.format(unit), manager))
+    errors = [found for found in compilation.getAllDiagnostics() if found.isError()]
+    return str(DiagnosticEngine.reportAll(manager, errors))
+
+
+def _commands(unit: str, verilog: Sequence[str], vhdl: Sequence[str]) -> Iterator[list[str]]:
     verilator = ["verilator", "--lint-only", "-Wall", "--default-language", "1364-2005"]
-    yield [*verilator, f"-I{folder}", "--top-module", unit, *verilog]
-    vhdl = list(map(str, sources(unit, "vhdl", folder, hdl)))
+    yield [*verilator, "-Iverilog", "--top-module", unit, *verilog]
     warnings = [f"-W{name}" for name in (*_GHDL_WARNINGS, "error")]
+    yield ["ghdl", "-s", "--std=93", *vhdl]
     yield ["ghdl", "-s", "--std=08", *warnings, *vhdl]
     yield ["ghdl", "--synth", "--std=08", *warnings, "--out=none", *vhdl, "-e", unit]
 
 
 def lint(block: Block, config: Config, hdl: Path = HDL) -> str:
-    """What the tools object to in `block`. It is empty if the block is clean."""
+    """What the tools object to in the export of `block`. It is empty if the block is clean."""
+    files = dict(hdl_files(config, block, hdl))
+    verilog, vhdl = ([name for name in files if name.endswith(end)] for end in (".v", ".vhd"))
     complaints = ""
-    with tempfile.TemporaryDirectory(prefix="bittrue-lint-") as name:
-        generate(config, [block], Path(name))
-        for command in _commands(block.unit, Path(name), hdl):
-            done = subprocess.run(command, cwd=name, capture_output=True, check=False)
+    with tempfile.TemporaryDirectory(prefix="bittrue-lint-") as temporary:
+        folder = Path(temporary)
+        for name, data in files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(data)
+            complaints += "".join(_idioms(name, data.decode(errors="replace")))
+        complaints += _slang(block.unit, folder, verilog)
+        for command in _commands(block.unit, verilog, vhdl):
+            done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
             if done.returncode:
                 output = (done.stdout + done.stderr).decode(errors="replace")
                 complaints += output or f"{command[0]} exited with {done.returncode}\n"

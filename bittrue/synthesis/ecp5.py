@@ -44,10 +44,11 @@ def _wrapper(design: Design) -> bytes:
 def clock_mhz(design: Design, runner: Runner, route: bool = False) -> float | None:
     """From the placer's estimate of each wire, or from the routes. None if it does not fit."""
     files = {**design.verilog, f"{_WRAPPER}.v": _wrapper(design)}
-    # The ram_style attributes are advice for Xilinx's RAM shapes, which Lattice's tools ignore too.
+    # The RAM attributes are advice for Xilinx's RAM shapes. Here Yosys chooses for itself.
     script = (
         f"{read_verilog(files)}; synth_ecp5 -top {_WRAPPER} -run :coarse; "
-        "setattr -unset ram_style; synth_ecp5 -abc9 -run coarse:check; "
+        "setattr -unset ram_style -unset ramstyle -unset syn_ramstyle; "
+        "synth_ecp5 -abc9 -run coarse:check; "
         "tee -q -o cells.json stat -json; blackbox =A:whitebox; write_json netlist.json"
     )
     outputs = "cells.json", "netlist.json"

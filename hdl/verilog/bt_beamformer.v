@@ -2,6 +2,7 @@
 //
 // A bin's nine lines go down the pipeline on consecutive enabled clocks, and come out as its nine
 // beams. `starts` marks line 0, so the beat at stage n is line m when starts[n + m] is set.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 
@@ -74,17 +75,17 @@ module bt_beamformer #(
   wire claim = s_axis_doppler_tvalid && s_axis_doppler_tready;
   wire continues = valid[0] && !last[0];
 
-  always @(posedge clk) begin : p_sequence
-    /* verilator lint_off UNUSEDSIGNAL */  // whole turns
-    reg [DOPPLER+EXACT-1:0] offset, slope;
-    /* verilator lint_on UNUSEDSIGNAL */
+  always @(posedge clk) begin
     if (en) begin
       valid  <= {valid[30:0], claim || continues};
       starts <= {starts[27:0], claim || (continues && starts[8])};
       last   <= {last[30:0], starts[7] && bin_0 == LAST_BIN[BIN-1:0]};
       if (starts[8]) bin_0 <= bin_0 + 1'b1;
     end
-    if (claim) begin
+    if (claim) begin : p_claim
+      /* verilator lint_off UNUSEDSIGNAL */  // whole turns
+      reg [DOPPLER+EXACT-1:0] offset, slope;
+      /* verilator lint_on UNUSEDSIGNAL */
       offset = {{EXACT{1'b0}}, s_axis_doppler_tdata[0+:DOPPLER]} << `BT_DOPPLER_RANGE_FRAC;
       slope  = {{EXACT{s_axis_doppler_tdata[2*DOPPLER-1]}}, s_axis_doppler_tdata[DOPPLER+:DOPPLER]};
       offset_0 <= offset[EXACT-1:0] + HALF;
@@ -194,12 +195,12 @@ module bt_beamformer #(
         assign lines_17[part] = {derotated_17, earlier};
 
         always @(posedge clk)
-          if (en) begin : p_fold
-            integer m;
-            reg signed [DEROTATED-1:0] early, late;
+          if (en) begin
             earlier <= lines_17[part][9*DEROTATED-1:DEROTATED];
             // Lines -m and m share a cosine for their sum, and a sine for j times their difference.
-            if (starts[25]) begin
+            if (starts[25]) begin : p_fold
+              integer m;
+              reg signed [DEROTATED-1:0] early, late;
               for (m = 1; m <= 4; m = m + 1) begin
                 early = lines_17[part][(4-m)*DEROTATED+:DEROTATED];
                 late  = lines_17[part][(4+m)*DEROTATED+:DEROTATED];

@@ -4,6 +4,7 @@
 // One RAM holds five pulses of exact sums, in the order that they leave: loopback left and right,
 // calRx left and right, and calHB. After the last averaged line they go through one divider, a beat
 // in four clocks. The unused lines are dropped meanwhile; only the next interval has to wait.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

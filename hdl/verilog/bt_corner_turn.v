@@ -7,6 +7,7 @@
 //
 // The buffer is in banks that are one block RAM deep, each with an output register. To hide that
 // clock, words are fetched one ahead of `read`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_corner_turn #(
@@ -49,7 +50,7 @@ module bt_corner_turn #(
   reg [WIDTH-1:0] write_data_1;
 
   // Only the first and last words of a block are multiples of N - 1, and they never move.
-  function [ADDRESS-1:0] following(input [ADDRESS-1:0] address, stride, first_stride);
+  function automatic [ADDRESS-1:0] following(input [ADDRESS-1:0] address, stride, first_stride);
     reg [ADDRESS:0] sum;
     begin
       sum = {1'b0, address} + {1'b0, stride};

@@ -3,6 +3,7 @@
 //
 // The samples wait only if a block's beat has not been taken by the start of its last line. The fit
 // runs while the next interval's samples come in; only that interval's `applied` waits for it.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

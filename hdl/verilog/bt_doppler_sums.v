@@ -1,6 +1,7 @@
 // The pulse-pair sums of the Doppler estimator: `_add_pair` in bittrue/blocks/doppler_estimator.py.
 // An even line's windows wait in a buffer for the odd line of the same swath. It never stalls: at
 // the end of an interval the sums are set aside, and the next interval starts from zero.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_doppler_sums #(
@@ -104,13 +105,15 @@ module bt_doppler_sums #(
       wire [PRODUCT-1:0] q_5 = product_q_5[WHICH[1]];
       reg [SUM-1:0] i_6, q_6;
       reg [2*SUM-1:0] aside;
+      wire clear = rst || closing[6];
+      wire add = paired[5] && in_right[5] == WHICH[2] && in_far[5] == WHICH[0];
       assign finished[n] = aside;
 
       always @(posedge clk) begin
-        if (rst || closing[6]) begin
+        if (clear) begin
           i_6 <= 0;
           q_6 <= 0;
-        end else if (paired[5] && in_right[5] == WHICH[2] && in_far[5] == WHICH[0]) begin
+        end else if (add) begin
           i_6 <= i_6 + {{(SUM - PRODUCT) {i_5[PRODUCT-1]}}, i_5};
           q_6 <= q_6 + {{(SUM - PRODUCT) {q_5[PRODUCT-1]}}, q_5};
         end

@@ -2,6 +2,7 @@
 //
 // One RAM undoes the core's bit-reversed order in place: each line is written into the addresses
 // that the line before has just left, so lines use plain and reversed addresses in turn.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

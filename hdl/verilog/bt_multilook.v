@@ -3,6 +3,7 @@
 //
 // The looks wait in a FIFO while their bin's weights are worked out from its ground range. A swath
 // of a block takes a clock for each look and 36 for each pixel, whether or not it finishes a row.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -3,6 +3,7 @@
 // A word of the RAM holds one value of every open row, newest first. In a posting's first block,
 // each row is read from the place of the one newer, so it ages without a pointer and the newest
 // starts from zero. The oldest leaves as its last block is added. Latency 9, in clocks of `en`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_multilook_azimuth #(

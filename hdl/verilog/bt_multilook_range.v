@@ -3,6 +3,7 @@
 // Four pixels are open, pixel p in slot p mod 4, each with exact sums for 9 beams of 4 fields. Each
 // clock either adds a look to all four, or sends one sum of a pixel that the line has passed to the
 // divider. Means leave in the order of pixel, beam and field, and move on with `en`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_multilook_range #(

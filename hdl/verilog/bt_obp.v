@@ -1,5 +1,6 @@
 // The On-Board Processor (JPL D-79130): ADC samples in, packets of products out.
 // docs/blocks/obp.md describes its streams, packets and registers.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -3,6 +3,7 @@
 //
 // The spectrum stays in bit-reversed order between the two transforms, so nothing is reordered. The
 // references are uploaded in natural order, left then right, and read at reversed addresses.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -4,6 +4,7 @@
 //
 // After each line, and after reset, the input waits while four zeros enter the window. They push
 // out that line's last bins, and are the bins beyond both it and the next.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

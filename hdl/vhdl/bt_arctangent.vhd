@@ -59,7 +59,7 @@ begin
       done <= '0';
       case state is
         when NORMALISE =>
-          if (or (x_scaled or y_scaled)) = '0' then
+          if any_set(x_scaled or y_scaled) = '0' then
             done  <= '1';
             state <= IDLE;
           elsif x_scaled(WIDTH - 1) = x_scaled(WIDTH - 2)
@@ -71,8 +71,13 @@ begin
           end if;
 
         when REFLECT =>
-          x_turned <= -leading(x_scaled) when x_scaled(WIDTH - 1) = '1' else leading(x_scaled);
-          y_turned <= -leading(y_scaled) when x_scaled(WIDTH - 1) = '1' else leading(y_scaled);
+          if x_scaled(WIDTH - 1) = '1' then
+            x_turned <= -leading(x_scaled);
+            y_turned <= -leading(y_scaled);
+          else
+            x_turned <= leading(x_scaled);
+            y_turned <= leading(y_scaled);
+          end if;
 
           turns(FINE - 1) <= x_scaled(WIDTH - 1);
           state           <= SHIFT;
@@ -92,9 +97,13 @@ begin
             y_turned <= y_turned - x_shifted;
             turns    <= turns + signed(rotation);
           end if;
-          step  <= step + 1;
-          done  <= to_logic(step = BITS);
-          state <= IDLE when step = BITS else SHIFT;
+          step <= step + 1;
+          done <= to_logic(step = BITS);
+          if step = BITS then
+            state <= IDLE;
+          else
+            state <= SHIFT;
+          end if;
 
         when IDLE =>
           if start = '1' then

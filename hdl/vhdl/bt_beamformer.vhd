@@ -85,19 +85,21 @@ architecture rtl of bt_beamformer is
 
   alias offset_bits is s_axis_doppler_tdata(DOPPLER - 1 downto 0);
   alias slope_bits is s_axis_doppler_tdata(2 * DOPPLER - 1 downto DOPPLER);
+
+  signal s_axis_doppler_tready_int : std_logic;
 begin
-  enabled    <= valid and en;
+  enabled    <= valid when en = '1' else (others => '0');
   ranging    <= en and starts(0);
-  sloping    <= en and (or starts(4 downto 2));
-  turning    <= en and (or valid(12 downto 7));
-  derotating <= en and (or valid(15 downto 13));
-  summing    <= en and (or valid(28 downto 26));
+  sloping    <= en and any_set(starts(4 downto 2));
+  turning    <= en and any_set(valid(12 downto 7));
+  derotating <= en and any_set(valid(15 downto 13));
+  summing    <= en and any_set(valid(28 downto 26));
 
   ---- Stage 0: a swath starts when its lines and its Doppler are both there
 
-  s_axis_doppler_tready <= en and available and (not valid(0) or last(0));
-  claim                 <= s_axis_doppler_tvalid and s_axis_doppler_tready;
-  continues             <= valid(0) and not last(0);
+  s_axis_doppler_tready_int <= en and available and (not valid(0) or last(0));
+  claim                     <= s_axis_doppler_tvalid and s_axis_doppler_tready_int;
+  continues                 <= valid(0) and not last(0);
 
   p_sequence : process (clk)
     variable offset : unsigned(EXACT - 1 downto 0);
@@ -180,8 +182,12 @@ begin
   p_align : process (clk)
   begin
     if rising_edge(clk) and en = '1' then
-      sample_13  <= sample_12;
-      beam_24    <= (others => '0') when starts(23) = '1' else beam_24 + 1;
+      sample_13 <= sample_12;
+      if starts(23) = '1' then
+        beam_24 <= (others => '0');
+      else
+        beam_24 <= beam_24 + 1;
+      end if;
       factors_26 <= factors_25;
     end if;
   end process;
@@ -231,10 +237,15 @@ begin
             for m in 1 to 4 loop
               early := resize(lines_17(part)(4 - m), FOLDED);
               late  := resize(lines_17(part)(4 + m), FOLDED);
-              folded_26(m * FOLDED - 1 downto (m - 1) * FOLDED) <= std_logic_vector(late + early);
-              early      := resize(lines_17(1 - part)(4 - m), FOLDED);
-              late       := resize(lines_17(1 - part)(4 + m), FOLDED);
-              difference := early - late when part = 0 else late - early;
+              folded_26(m * FOLDED - 1 downto (m - 1) * FOLDED) <=
+                std_logic_vector(plus(late, early));
+              early := resize(lines_17(1 - part)(4 - m), FOLDED);
+              late  := resize(lines_17(1 - part)(4 + m), FOLDED);
+              if part = 0 then
+                difference := minus(early, late);
+              else
+                difference := minus(late, early);
+              end if;
               folded_26((m + 4) * FOLDED - 1 downto (m + 3) * FOLDED) <=
                 std_logic_vector(difference);
             end loop;
@@ -245,7 +256,7 @@ begin
             middle_29 <= middle_26;
           end if;
           if valid(29) = '1' then
-            sum_30 <= outer_29 + shift_left(resize(middle_29, SUM), BT_RAMP_FRAC);
+            sum_30 <= plus(outer_29, shift_left(resize(middle_29, SUM), BT_RAMP_FRAC));
           end if;
         end if;
       end process;
@@ -278,9 +289,12 @@ begin
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );
 
-  clipped <= (clipped_31 and valid(31)) & (clipped_17 and valid(17));
+  clipped <= (clipped_31 and (3 downto 0 => valid(31)))
+             & (clipped_17 and (3 downto 0 => valid(17)));
 
   saturations : entity work.bt_saturation_counter
     generic map (FLAGS => 8)
     port map (clk => clk, rst => rst, en => en, clipped => clipped, count => saturation_count);
+
+  s_axis_doppler_tready <= s_axis_doppler_tready_int;
 end architecture;

@@ -65,6 +65,10 @@ architecture rtl of bt_cal_averager is
   signal mean_valid, beat_valid, beat_last : std_logic;
   signal out_sample                        : natural range 0 to SAMPLES - 1;
   signal beat                              : std_logic_vector(m_axis_tdata'range);
+
+  signal reading : std_logic;
+
+  signal s_axis_tready_int : std_logic;
 begin
   assert MEAN_WIDTH >= ADC_WIDTH report "MEAN_WIDTH must be at least ADC_WIDTH" severity failure;
   assert AVERAGED_LINES mod 2 = 0 and AVERAGED_LINES < INTERVAL_LINES
@@ -73,11 +77,11 @@ begin
   saturation_count <= (others => '0');  -- a mean of ADC codes always fits
 
   -- Stage 0 of the sums: where the pulse belongs.
-  s_axis_tready <= not (averaging and (draining or drained_1));
-  take          <= s_axis_tvalid and s_axis_tready;
-  add           <= take and averaging;
-  line_ends     <= take and s_axis_tlast and to_logic(pulse = 3);
-  complete      <= line_ends and to_logic(line = AVERAGED_LINES - 1);
+  s_axis_tready_int <= not (averaging and (draining or drained_1));
+  take              <= s_axis_tvalid and s_axis_tready_int;
+  add               <= take and averaging;
+  line_ends         <= take and s_axis_tlast and to_logic(pulse = 3);
+  complete          <= line_ends and to_logic(line = AVERAGED_LINES - 1);
 
   p_place : process (clk)
   begin
@@ -87,9 +91,19 @@ begin
         if s_axis_tlast = '1' then
           pulse <= pulse + 1;
           case pulse is
-            when "00"   => address <= HYPERBOX when line(0) = '1' else RX_LEFT;
+            when "00" =>
+              if line(0) = '1' then
+                address <= HYPERBOX;
+              else
+                address <= RX_LEFT;
+              end if;
             when "01"   => address <= LOOPBACK_RIGHT;
-            when "10"   => address <= HYPERBOX when line(0) = '1' else RX_RIGHT;
+            when "10" =>
+              if line(0) = '1' then
+                address <= HYPERBOX;
+              else
+                address <= RX_RIGHT;
+              end if;
             when others => address <= (others => '0');
           end case;
         end if;
@@ -114,11 +128,13 @@ begin
   -- Stages 1 to 3: add the sample to its sum. The first pulse of each kind replaces the old sum.
   read_address <= drain_address when draining = '1' else address;
 
+  reading <= add or (draining and en);
+
   sums : entity work.bt_ram
     generic map (WIDTH => 4 * SUM_WIDTH, DEPTH => 5 * SAMPLES)
     port map (
       clk => clk, write => add_at(3), write_address => address_3, write_data => sums_3,
-      read => add or (draining and en), read_address => read_address, read_data => sums_1
+      read => reading, read_address => read_address, read_data => sums_1
     );
 
   -- The last stage is written first, so each one reads the variables of the clock before.
@@ -141,7 +157,11 @@ begin
       if add_at(1) = '1' then
         address_2 := address_1;
         samples_2 := samples_1;
-        sums_2    := (others => '0') when first_1 else sums_1;
+        if first_1 then
+          sums_2 := (others => '0');
+        else
+          sums_2 := sums_1;
+        end if;
       end if;
       if add = '1' then
         first_1   := line = 0 or (line = 1 and pulse = 1);
@@ -169,10 +189,17 @@ begin
 
         drained_2 <= drained_1;
         if drained_1 = '1' then
-          word_2 <= sums_1 when load_1 = '1' else word_2 srl SUM_WIDTH;
+          if load_1 = '1' then
+            word_2 <= sums_1;
+          else
+            word_2 <= std_logic_vector(shift_right(unsigned(word_2), SUM_WIDTH));
+          end if;
           -- calRx comes on every other line; so does calHB, but in both swaths.
-          count_2 <= to_unsigned(AVERAGED_LINES / 2, COUNT_WIDTH) when receiver_1 = '1' else
-                     to_unsigned(AVERAGED_LINES, COUNT_WIDTH);
+          if receiver_1 = '1' then
+            count_2 <= to_unsigned(AVERAGED_LINES / 2, COUNT_WIDTH);
+          else
+            count_2 <= to_unsigned(AVERAGED_LINES, COUNT_WIDTH);
+          end if;
         end if;
 
         beat_valid <= mean_valid and to_logic(out_field = 3);
@@ -182,7 +209,11 @@ begin
           out_field <= out_field + 1;
         end if;
         if beat_valid = '1' then
-          out_sample <= 0 when beat_last = '1' else out_sample + 1;
+          if beat_last = '1' then
+            out_sample <= 0;
+          else
+            out_sample <= out_sample + 1;
+          end if;
         end if;
       end if;
       if complete = '1' then
@@ -221,4 +252,6 @@ begin
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

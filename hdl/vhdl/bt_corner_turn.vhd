@@ -38,7 +38,7 @@ architecture rtl of bt_corner_turn is
   constant WORDS   : positive := 18 * BINS;
   constant ADDRESS : positive := clog2(WORDS);
   -- A short buffer has shallower banks, so that there are always several.
-  constant BANK_BITS : positive := minimum(12, ADDRESS - 2);
+  constant BANK_BITS : positive := smaller(12, ADDRESS - 2);
   constant BANKS     : positive := (WORDS - 1) / 2 ** BANK_BITS + 1;
   subtype bank_number is natural range ADDRESS - 1 downto BANK_BITS;
   type word_array is array (natural range <>) of std_logic_vector(WIDTH - 1 downto 0);
@@ -78,14 +78,16 @@ architecture rtl of bt_corner_turn is
   signal write_data_1     : std_logic_vector(WIDTH - 1 downto 0);
   signal bank_1, bank_2   : natural range 0 to BANKS - 1;
   signal words_1, words_2 : word_array(0 to BANKS - 1);
+
+  signal s_axis_tready_int : std_logic;
 begin
-  write         <= s_axis_tvalid and s_axis_tready;
-  completed     <= write and s_axis_tlast and to_logic(line >= 16);
-  begun         <= write and s_axis_tlast and to_logic(line = 1);
-  fetch         <= (read or not ahead) and (or blocks);
-  finished      <= fetch and to_logic(read_address = LAST);
-  s_axis_tready <= not room(ADDRESS);
-  available     <= or swaths;
+  write             <= s_axis_tvalid and s_axis_tready_int;
+  completed         <= write and s_axis_tlast and to_logic(line >= 16);
+  begun             <= write and s_axis_tlast and to_logic(line = 1);
+  fetch             <= (read or not ahead) and any_set(blocks);
+  finished          <= fetch and to_logic(read_address = LAST);
+  s_axis_tready_int <= not room(ADDRESS);
+  available         <= any_set(swaths);
 
   p_addresses : process (clk)
     variable next_address : location;
@@ -101,7 +103,11 @@ begin
           write_stride <= next_stride;
         end if;
         if s_axis_tlast = '1' then
-          line <= (others => '0') when line = 17 else line + 1;
+          if line = 17 then
+            line <= (others => '0');
+          else
+            line <= line + 1;
+          end if;
         end if;
         if begun = '1' then
           next_stride <= next_address;
@@ -115,13 +121,25 @@ begin
       end if;
       ahead <= fetch or (ahead and not read);
       if begun /= finished then
-        blocks <= blocks + 1 when begun = '1' else blocks - 1;
+        if begun = '1' then
+          blocks <= blocks + 1;
+        else
+          blocks <= blocks - 1;
+        end if;
       end if;
       if write /= read then
-        room <= room + 1 when read = '1' else room - 1;
+        if read = '1' then
+          room <= room + 1;
+        else
+          room <= room - 1;
+        end if;
       end if;
       if completed /= claim then
-        swaths <= swaths + 1 when completed = '1' else swaths - 1;
+        if completed = '1' then
+          swaths <= swaths + 1;
+        else
+          swaths <= swaths - 1;
+        end if;
       end if;
       if rst = '1' then
         write_address <= FIRST;
@@ -153,16 +171,24 @@ begin
 
   g_bank : for bank in 0 to BANKS - 1 generate
     constant OWN   : unsigned(bank_number) := to_unsigned(bank, ADDRESS - BANK_BITS);
-    constant DEPTH : positive              := minimum(2 ** BANK_BITS, WORDS - bank * 2 ** BANK_BITS);
+    constant DEPTH : positive              :=
+      smaller(2 ** BANK_BITS, WORDS - bank * 2 ** BANK_BITS);
     subtype inside is natural range clog2(DEPTH) - 1 downto 0;
+
+    signal writing, reading : std_logic;
   begin
+    writing <= write_1 and to_logic(write_address_1(bank_number) = OWN);
+    reading <= fetch and to_logic(read_address(bank_number) = OWN);
+
     store : entity work.bt_ram
       generic map (WIDTH => WIDTH, DEPTH => DEPTH)
       port map (
-        clk => clk, write => write_1 and to_logic(write_address_1(bank_number) = OWN),
+        clk => clk, write => writing,
         write_address => write_address_1(inside), write_data => write_data_1,
-        read => fetch and to_logic(read_address(bank_number) = OWN),
+        read => reading,
         read_address => read_address(inside), read_data => words_1(bank)
       );
   end generate;
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

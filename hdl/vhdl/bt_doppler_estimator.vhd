@@ -81,12 +81,14 @@ architecture rtl of bt_doppler_estimator is
   alias ocean_blocks is blocks(BLOCKS_WIDTH - 1 downto 0);
   alias land_blocks is blocks(2 * BLOCKS_WIDTH - 1 downto BLOCKS_WIDTH);
   alias predicted is s_axis_block_tdata(4 * DOPPLER downto 1);
-begin
-  s_axis_tready       <= announced or to_logic(line /= 17);
-  s_axis_block_tready <= to_logic(state = IDLE) and not announced;
-  saturation_count    <= (others => '0');  -- coefficients wrap, like the phases that they are
 
-  take       <= s_axis_tvalid and s_axis_tready;
+  signal s_axis_tready_int, s_axis_block_tready_int : std_logic;
+begin
+  s_axis_tready_int       <= announced or to_logic(line /= 17);
+  s_axis_block_tready_int <= to_logic(state = IDLE) and not announced;
+  saturation_count        <= (others => '0');  -- coefficients wrap, like the phases that they are
+
+  take       <= s_axis_tvalid and s_axis_tready_int;
   block_ends <= take and s_axis_tlast and to_logic(line = 17);
   close      <= block_ends and closes;
 
@@ -94,7 +96,11 @@ begin
   begin
     if rising_edge(clk) then
       if take = '1' and s_axis_tlast = '1' then
-        line <= (others => '0') when block_ends = '1' else line + 1;
+        if block_ends = '1' then
+          line <= (others => '0');
+        else
+          line <= line + 1;
+        end if;
       end if;
       if block_ends = '1' then
         announced <= '0';
@@ -119,7 +125,11 @@ begin
             closes <= to_logic(block_number >= unsigned(ocean_blocks));
           end if;
           announced <= '1';
-          state     <= CORRECT when first = '1' else LEFT;
+          if first = '1' then
+            state <= CORRECT;
+          else
+            state <= LEFT;
+          end if;
 
         when CORRECT =>
           if fitting = '0' then
@@ -144,17 +154,19 @@ begin
           end if;
 
         when IDLE =>
-          if s_axis_block_tvalid = '1' and s_axis_block_tready = '1' then
-            first        <= closes;
-            block_number <= to_unsigned(1, BLOCKS_WIDTH) when closes = '1' else block_number + 1;
+          if s_axis_block_tvalid = '1' and s_axis_block_tready_int = '1' then
+            first <= closes;
             if closes = '1' then
-              mode       <= s_axis_block_tdata(0);
-              prediction <= predicted;
+              block_number <= to_unsigned(1, BLOCKS_WIDTH);
+              mode         <= s_axis_block_tdata(0);
+              prediction   <= predicted;
               -- Until the estimate is added, this is the change in the prediction.
               for n in 0 to 3 loop
                 applied((n + 1) * DOPPLER - 1 downto n * DOPPLER) <=
                   std_logic_vector(part(predicted, n) - part(prediction, n));
               end loop;
+            else
+              block_number <= block_number + 1;
             end if;
             state <= COUNT;
           end if;
@@ -217,4 +229,7 @@ begin
       m_axis_tdata => m_axis_applied_tdata, m_axis_tvalid => m_axis_applied_tvalid,
       m_axis_tready => m_axis_applied_tready, m_axis_tlast => m_axis_applied_tlast
     );
+
+  s_axis_tready       <= s_axis_tready_int;
+  s_axis_block_tready <= s_axis_block_tready_int;
 end architecture;

@@ -48,18 +48,21 @@ architecture rtl of bt_doppler_fit is
   signal anchor, unwrapped, near, far : signed(TURNS - 1 downto 0);
   signal done, last_step              : std_logic;
   signal angle, change                : signed(PHASE - 1 downto 0);
+
+  signal advance_int, m_axis_tlast_int : std_logic;
 begin
   assert DOPPLER >= PHASE + 2 report "DOPPLER needs 2 bits more than a phase" severity failure;
 
   change        <= angle - anchor(PHASE - 1 downto 0);
   last_step     <= to_logic(step = TURNS);
-  advance       <= to_logic(state = START);
+  advance_int   <= to_logic(state = START);
   m_axis_tvalid <= to_logic(state = OFFER);
 
   arctangent : entity work.bt_arctangent
     generic map (WIDTH => SUM)
     port map (
-      clk => clk, rst => rst, start => advance, x => sum_i, y => sum_q, done => done, angle => angle
+      clk => clk, rst => rst, start => advance_int, x => sum_i, y => sum_q,
+      done => done, angle => angle
     );
 
   p_sequence : process (clk)
@@ -92,7 +95,11 @@ begin
             anchor <= unwrapped;
           end if;
           which <= which + 1;
-          state <= MULTIPLY_BITS when which = 3 else START;
+          if which = 3 then
+            state <= MULTIPLY_BITS;
+          else
+            state <= START;
+          end if;
 
         when MULTIPLY_BITS =>
           near <= '0' & near(TURNS - 1 downto 1);
@@ -104,12 +111,16 @@ begin
 
         when OFFER =>
           if m_axis_tready = '1' then
-            m_axis_tlast <= '1';
-            state        <= IDLE when m_axis_tlast = '1' else CLEAR;
+            m_axis_tlast_int <= '1';
+            if m_axis_tlast_int = '1' then
+              state <= IDLE;
+            else
+              state <= CLEAR;
+            end if;
           end if;
 
         when IDLE =>
-          m_axis_tlast <= '0';
+          m_axis_tlast_int <= '0';
           if closed = '1' then
             state <= CLEAR;
           end if;
@@ -125,9 +136,11 @@ begin
     signal term                : signed(DOPPLER downto 0);
     signal total, entering     : signed(TOTAL_WIDTH - 1 downto 0);
   begin
-    from_near <= signed(matrix((2 * n + 1) * DOPPLER - 1 downto 2 * n * DOPPLER) and near(0));
-    from_far  <= signed(matrix((2 * n + 2) * DOPPLER - 1 downto (2 * n + 1) * DOPPLER) and far(0));
-    entering  <= term(DOPPLER) & term & "00";
+    from_near <= signed(matrix((2 * n + 1) * DOPPLER - 1 downto 2 * n * DOPPLER))
+                 when near(0) = '1' else (others => '0');
+    from_far  <= signed(matrix((2 * n + 2) * DOPPLER - 1 downto (2 * n + 1) * DOPPLER))
+                 when far(0) = '1' else (others => '0');
+    entering <= term(DOPPLER) & term & "00";
 
     p_multiply : process (clk)
     begin
@@ -150,4 +163,7 @@ begin
     m_axis_tdata((n + 1) * DOPPLER - 1 downto n * DOPPLER) <=
       std_logic_vector(total(DOPPLER - 1 downto 0));
   end generate;
+
+  advance      <= advance_int;
+  m_axis_tlast <= m_axis_tlast_int;
 end architecture;

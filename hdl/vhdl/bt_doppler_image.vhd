@@ -49,7 +49,7 @@ architecture rtl of bt_doppler_image is
     return (signed(word(SAMPLE_WIDTH - 1 downto 0)), signed(word(word'high downto SAMPLE_WIDTH)));
   end function;
 
-  alias en : std_logic is s_axis_tready;
+  signal en : std_logic;
 
   signal take                       : std_logic;
   signal bin                        : unsigned(BIN_BITS - 1 downto 0);
@@ -70,7 +70,13 @@ architecture rtl of bt_doppler_image is
   signal pair_clipped_9, mean_clipped : std_logic_vector(1 downto 0);
   signal place_9                      : std_logic_vector(EDGE_BITS + 1 downto 0);  -- tlast, pixel
   signal clipped                      : std_logic_vector(3 downto 0);
+
+  signal reading  : std_logic;
+  signal place_1  : std_logic_vector(place_9'range);
+  signal placed_9 : std_logic_vector(EDGE_BITS + 2 * PAIR_WIDTH downto 0);
 begin
+  s_axis_tready <= en;
+
   take <= en and s_axis_tvalid;
 
   -- Stage 0: count the edges that the line has reached.
@@ -87,9 +93,15 @@ begin
     if rising_edge(clk) then
       edges <= next_edges;
       if take = '1' then
-        bin <= (others => '0') when s_axis_tlast = '1' else bin + 1;
         if s_axis_tlast = '1' then
-          line <= (others => '0') when line = 2 * LINES - 1 else line + 1;
+          bin <= (others => '0');
+          if line = 2 * LINES - 1 then
+            line <= (others => '0');
+          else
+            line <= line + 1;
+          end if;
+        else
+          bin <= bin + 1;
         end if;
         last_1   <= s_axis_tlast;
         left_1   <= not line(0);
@@ -111,11 +123,13 @@ begin
   -- Stages 1 to 3: swap each bin of the image for the same bin of the swath's line before.
   store_1 <= valid_1 and to_logic(pixel_1 < PIXELS);
 
+  reading <= en and store_1;
+
   line_buffer : entity work.bt_ram
     generic map (WIDTH => 2 * SAMPLE_WIDTH, DEPTH => 2 * SPAN)
     port map (
       clk => clk, write => store_2, write_address => address_2, write_data => late_2,
-      read => en and store_1, read_address => address_1, read_data => early_2
+      read => reading, read_address => address_1, read_data => early_2
     );
 
   p_swap : process (clk)
@@ -123,7 +137,11 @@ begin
     if rising_edge(clk) then
       if en = '1' then
         if valid_1 = '1' and last_1 = '1' then
-          address_1 <= to_unsigned(SPAN, ADDRESS_BITS) when left_1 = '1' else (others => '0');
+          if left_1 = '1' then
+            address_1 <= to_unsigned(SPAN, ADDRESS_BITS);
+          else
+            address_1 <= (others => '0');
+          end if;
         elsif store_1 = '1' then
           address_1 <= address_1 + 1;
         end if;
@@ -157,12 +175,16 @@ begin
       );
   end generate;
 
+  place_1 <= last_1 & std_logic_vector(pixel_1);
+
   past_pair : entity work.bt_delay
     generic map (WIDTH => EDGE_BITS + 2, DEPTH => 8)
     port map (
-      clk => clk, rst => '0', en => en, value => last_1 & std_logic_vector(pixel_1),
+      clk => clk, rst => '0', en => en, value => place_1,
       delayed => place_9
     );
+
+  placed_9 <= place_9(EDGE_BITS downto 0) & std_logic_vector(signed'(pair_9(1) & pair_9(0)));
 
   means : entity work.bt_pixel_means
     generic map (
@@ -173,9 +195,8 @@ begin
     )
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => place_9(EDGE_BITS downto 0)
-                      & std_logic_vector(signed'(pair_9(1) & pair_9(0))),
-      s_axis_tvalid => valid_at(9), s_axis_tready => s_axis_tready,
+      s_axis_tdata => placed_9,
+      s_axis_tvalid => valid_at(9), s_axis_tready => en,
       s_axis_tlast => place_9(EDGE_BITS + 1),
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast, clipped => mean_clipped

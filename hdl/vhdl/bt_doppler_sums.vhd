@@ -61,16 +61,18 @@ begin
   near        <= to_logic(number >= unsigned(near_first) and number < unsigned(near_end));
   far         <= to_logic(number >= unsigned(far_first) and number < unsigned(far_end));
   closed      <= closing(7);
-  multiplying <= or paired(4 downto 2);
+  multiplying <= any_set(paired(4 downto 2));
 
   p_windows : process (clk)
   begin
     if rising_edge(clk) then
       if take = '1' then
-        number <= (others => '0') when last = '1' else number + 1;
         if last = '1' then
-          swath <= not swath;
-          odd   <= odd xor swath;
+          number <= (others => '0');
+          swath  <= not swath;
+          odd    <= odd xor swath;
+        else
+          number <= number + 1;
         end if;
       end if;
       odd_1    <= sample;

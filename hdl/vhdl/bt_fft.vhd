@@ -56,7 +56,7 @@ begin
     );
 
   -- A line is read at one bin a clock from the moment it is whole, so writing never overtakes.
-  line_written  <= bin_valid and (and write_position);
+  line_written  <= bin_valid and all_set(write_position);
   write         <= en and bin_valid;
   bin           <= std_logic_vector(bin_q & bin_i);
   write_address <= bit_reversed(write_position) when reversed = '1' else write_position;
@@ -73,9 +73,9 @@ begin
           read_position <= read_position + 1;
         end if;
         reversed <= reversed xor line_written;
-        reading  <= line_written or (reading and not (and read_position));
+        reading  <= line_written or (reading and not all_set(read_position));
         valid_1  <= reading;
-        last_1   <= and read_position;
+        last_1   <= all_set(read_position);
       end if;
       if rst = '1' then
         write_position <= (others => '0');

@@ -98,15 +98,17 @@ architecture rtl of bt_geometry is
   signal cube_s9                      : unsigned(CUBE - 1 downto 0);
   signal counting                     : std_logic;
   signal beat_g                       : std_logic_vector(m_axis_tdata'range);
-begin
-  s_axis_tready <= en and (not valid(0) or last(0));
 
-  en_4  <= en and (or valid(6 downto 4));
-  en_v  <= en and (divided or (or valid_v(2 downto 1)));
-  en_s  <= en and (or valid_s(2 downto 0));
-  en_s3 <= en and (or valid_s(5 downto 3));
-  en_s6 <= en and (or valid_s(8 downto 6));
-  en_s9 <= en and (or valid_s(11 downto 9));
+  signal s_axis_tready_int : std_logic;
+begin
+  s_axis_tready_int <= en and (not valid(0) or last(0));
+
+  en_4  <= en and any_set(valid(6 downto 4));
+  en_v  <= en and (divided or any_set(valid_v(2 downto 1)));
+  en_s  <= en and any_set(valid_s(2 downto 0));
+  en_s3 <= en and any_set(valid_s(5 downto 3));
+  en_s6 <= en and any_set(valid_s(8 downto 6));
+  en_s9 <= en and any_set(valid_s(11 downto 9));
 
   ---- Stages 0 to 4: the range of each bin, and how far it is beyond nadir
 
@@ -118,7 +120,7 @@ begin
         valid_v           <= valid_v(3 downto 1) & divided;
         valid_s           <= valid_s(12 downto 0) & rooted;
         last(G downto 1)  <= last(G - 1 downto 0);
-        if s_axis_tready = '1' then
+        if s_axis_tready_int = '1' then
           altitude_0     <= unsigned(s_axis_tdata(LENGTH - 1 downto 0));
           topography_0   <= signed(s_axis_tdata(LENGTH + TOPOGRAPHY - 1 downto LENGTH));
           window_start_0 <= unsigned(s_axis_tdata(s_axis_tdata'high downto LENGTH + TOPOGRAPHY));
@@ -161,7 +163,7 @@ begin
       beyond_3  := unsigned(beyond_2(BEYOND - 1 downto 0));
       if beyond_2(LENGTH + 2) = '1' then
         beyond_3 := (others => '0');
-      elsif (or beyond_2(LENGTH + 1 downto BEYOND)) = '1' then
+      elsif any_set(beyond_2(LENGTH + 1 downto BEYOND)) = '1' then
         limited_3 <= "1";
         beyond_3  := (others => '1');
       end if;
@@ -205,7 +207,7 @@ begin
       numerator_8      <= numerator_7 & QUOTIENT_ZEROS;
       denominator_8    <= denominator_7;
       -- 0/0 is to be 0, and not an overflow.
-      denominator_8(0) <= denominator_7(0) or (nor numerator_7);
+      denominator_8(0) <= denominator_7(0) or not any_set(numerator_7);
     end if;
   end process;
 
@@ -268,7 +270,7 @@ begin
       clk => clk, rst => '0', en => en, value => std_logic_vector(coarse_4), delayed => coarse_s
     );
 
-  any_limit_v <= limited_v or overflow_v;
+  any_limit_v(0) <= limited_v(0) or overflow_v;
 
   limited_to_s3 : entity work.bt_delay
     generic map (WIDTH => 1, DEPTH => S + 3 - V)
@@ -344,9 +346,10 @@ begin
     variable too_late_s3 : std_logic;
   begin
     if rising_edge(clk) and en = '1' then
-      too_late_s3 := or delay_s3(UNLIMITED_DELAY - 1 downto DELAY);
-      delay_s4    <= std_logic_vector(delay_s3(DELAY - 1 downto 0)) or too_late_s3;
-      limited_s4  <= limited_s3 or too_late_s3;
+      too_late_s3 := any_set(delay_s3(UNLIMITED_DELAY - 1 downto DELAY));
+      delay_s4    <= std_logic_vector(delay_s3(DELAY - 1 downto 0))
+                     or (delay_s4'range => too_late_s3);
+      limited_s4(0) <= limited_s3(0) or too_late_s3;
       if valid_s(12) = '1' then
         beat_g(beat_g'high downto SINE + DELAY + PHASE) <=
           std_logic_vector(unsigned(across_s12) + cubic_s12);
@@ -394,4 +397,6 @@ begin
     port map (
       clk => clk, rst => rst, en => counting, clipped => limited_s4, count => saturation_count
     );
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -33,6 +33,7 @@ end entity;
 architecture rtl of bt_interferometer is
   constant PHASOR_WIDTH : positive := BT_FLATTEN_WIDTH;  -- that of the generated table
 
+  type operands is array (0 to 3) of natural;
   type beam_parts is array (0 to 3) of signed(BEAM_WIDTH - 1 downto 0);
   type look_parts is array (natural range <>) of signed(LOOK_WIDTH - 1 downto 0);
 
@@ -41,12 +42,12 @@ architecture rtl of bt_interferometer is
   constant MINUS_I : natural := 2;
   constant MINUS_Q : natural := 3;
   -- The operands of a*b + c*d for each field of a look. Field 1 subtracts.
-  constant A : integer_vector(0 to 3) := (PLUS_I, PLUS_Q, PLUS_I, MINUS_I);
-  constant B : integer_vector(0 to 3) := (MINUS_I, MINUS_I, PLUS_I, MINUS_I);
-  constant C : integer_vector(0 to 3) := (PLUS_Q, PLUS_I, PLUS_Q, MINUS_Q);
-  constant D : integer_vector(0 to 3) := (MINUS_Q, MINUS_Q, PLUS_Q, MINUS_Q);
+  constant A : operands := (PLUS_I, PLUS_Q, PLUS_I, MINUS_I);
+  constant B : operands := (MINUS_I, MINUS_I, PLUS_I, MINUS_I);
+  constant C : operands := (PLUS_Q, PLUS_I, PLUS_Q, MINUS_Q);
+  constant D : operands := (MINUS_Q, MINUS_Q, PLUS_Q, MINUS_Q);
 
-  alias en : std_logic is s_axis_tready;
+  signal en : std_logic;
 
   signal valid_at, last_at                  : std_logic_vector(13 downto 1);
   signal right_6                            : std_logic;  -- the swath at stage 6
@@ -58,7 +59,12 @@ architecture rtl of bt_interferometer is
   signal flattened_clipped_13               : std_logic_vector(1 downto 0);
   signal powers_13                          : std_logic_vector(2 * LOOK_WIDTH - 1 downto 0);
   signal clipped                            : std_logic_vector(5 downto 0);
+
+  signal powers_7 : std_logic_vector(powers_13'range);
+  signal look_13  : std_logic_vector(m_axis_tdata'range);
 begin
+  s_axis_tready <= en;
+
   phasor : entity work.bt_sincos
     generic map (PHASE_WIDTH => PHASE_WIDTH, WIDTH => PHASOR_WIDTH, PAGE => BT_SINCOS_FLATTEN_PAGE)
     port map (
@@ -78,7 +84,11 @@ begin
         end loop;
         -- exp(-j*s*phase), where s is -1 on the left.
         cosine_7 <= cosine_6;
-        sine_7   <= -sine_6 when right_6 = '1' else sine_6;
+        if right_6 = '1' then
+          sine_7 <= -sine_6;
+        else
+          sine_7 <= sine_6;
+        end if;
         if valid_at(6) = '1' and last_at(6) = '1' then
           right_6 <= not right_6;
         end if;
@@ -118,20 +128,24 @@ begin
       );
   end generate;
 
+  powers_7 <= std_logic_vector(product_7(3)) & std_logic_vector(product_7(2));
+
   powers : entity work.bt_delay
     generic map (WIDTH => 2 * LOOK_WIDTH, DEPTH => 6)
     port map (
       clk => clk, rst => '0', en => en,
-      value => std_logic_vector(product_7(3)) & std_logic_vector(product_7(2)),
+      value => powers_7,
       delayed => powers_13
     );
+
+  look_13 <= powers_13 & std_logic_vector(signed'(flattened_13(1) & flattened_13(0)));
 
   output : entity work.bt_skid_buffer
     generic map (WIDTH => 4 * LOOK_WIDTH)
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => powers_13 & std_logic_vector(signed'(flattened_13(1) & flattened_13(0))),
-      s_axis_tvalid => valid_at(13), s_axis_tready => s_axis_tready, s_axis_tlast => last_at(13),
+      s_axis_tdata => look_13,
+      s_axis_tvalid => valid_at(13), s_axis_tready => en, s_axis_tlast => last_at(13),
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );

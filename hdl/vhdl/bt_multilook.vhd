@@ -11,25 +11,25 @@ use work.bt_config_pkg.all;
 
 entity bt_multilook is
   generic (
-    BINS             : positive                                   := BT_BINS;
-    PIXELS           : positive                                   := BT_PIXELS;
-    WINDOW_BLOCKS    : positive                                   := BT_WINDOW_BLOCKS;
-    POSTING_BLOCKS   : positive                                   := BT_POSTING_BLOCKS;
-    LOOK_WIDTH       : positive                                   := BT_INTERFEROGRAM_WIDTH;
-    LOOK_FRAC        : integer                                    := BT_INTERFEROGRAM_FRAC;
-    PRODUCT_WIDTH    : positive                                   := BT_PRODUCT_WIDTH;
-    PRODUCT_FRAC     : integer                                    := BT_PRODUCT_FRAC;
-    PRODUCT_ROUNDING : natural range 0 to 3                       := BT_PRODUCT_ROUNDING;
-    WINDOW_WIDTH     : positive                                   := BT_AZIMUTH_WEIGHT_WIDTH;
-    WINDOW_FRAC      : integer                                    := BT_AZIMUTH_WEIGHT_FRAC;
-    WEIGHT_WIDTH     : positive                                   := BT_RANGE_WEIGHT_WIDTH;
-    PARZEN_SCALE     : positive                                   := BT_PARZEN_SCALE;
-    PARZEN_DROP      : positive                                   := BT_PARZEN_DROP;
-    RANGE_WIDTH      : positive                                   := BT_GROUND_RANGE_WIDTH;
-    ORIGIN           : std_logic_vector(RANGE_WIDTH + 1 downto 0) := BT_MULTILOOK_ORIGIN;
-    POSITION_SCALE   : positive                                   := BT_POSITION_SCALE;
-    POSITION_DROP    : integer                                    := BT_POSITION_DROP;
-    POSITION_FRAC    : positive                                   := BT_POSITION_FRAC
+    BINS             : positive             := BT_BINS;
+    PIXELS           : positive             := BT_PIXELS;
+    WINDOW_BLOCKS    : positive             := BT_WINDOW_BLOCKS;
+    POSTING_BLOCKS   : positive             := BT_POSTING_BLOCKS;
+    LOOK_WIDTH       : positive             := BT_INTERFEROGRAM_WIDTH;
+    LOOK_FRAC        : integer              := BT_INTERFEROGRAM_FRAC;
+    PRODUCT_WIDTH    : positive             := BT_PRODUCT_WIDTH;
+    PRODUCT_FRAC     : integer              := BT_PRODUCT_FRAC;
+    PRODUCT_ROUNDING : natural range 0 to 3 := BT_PRODUCT_ROUNDING;
+    WINDOW_WIDTH     : positive             := BT_AZIMUTH_WEIGHT_WIDTH;
+    WINDOW_FRAC      : integer              := BT_AZIMUTH_WEIGHT_FRAC;
+    WEIGHT_WIDTH     : positive             := BT_RANGE_WEIGHT_WIDTH;
+    PARZEN_SCALE     : positive             := BT_PARZEN_SCALE;
+    PARZEN_DROP      : positive             := BT_PARZEN_DROP;
+    RANGE_WIDTH      : positive             := BT_GROUND_RANGE_WIDTH;
+    ORIGIN           : std_logic_vector     := BT_MULTILOOK_ORIGIN;
+    POSITION_SCALE   : positive             := BT_POSITION_SCALE;
+    POSITION_DROP    : integer              := BT_POSITION_DROP;
+    POSITION_FRAC    : positive             := BT_POSITION_FRAC
   );
   port (
     clk              : in  std_logic;
@@ -77,8 +77,14 @@ architecture rtl of bt_multilook is
   signal row                               : std_logic_vector(m_axis_tdata'range);
   signal row_valid, row_last               : std_logic;
   signal rows_clipped                      : std_logic_vector(ROWS - 1 downto 0);
+
+  signal bin_begins : std_logic;
+  signal new_bin    : std_logic_vector(bin'range);
+  signal clipped    : std_logic_vector(ROWS downto 0);
+
+  signal s_axis_tready_int : std_logic;
 begin
-  take <= s_axis_tvalid and s_axis_tready;
+  take <= s_axis_tvalid and s_axis_tready_int;
 
   p_beam : process (clk)
   begin
@@ -87,11 +93,17 @@ begin
         beam  <= 0;
         first <= '1';
       elsif take = '1' then
-        beam  <= 0 when beam = LAST_BEAM else beam + 1;
+        if beam = LAST_BEAM then
+          beam <= 0;
+        else
+          beam <= beam + 1;
+        end if;
         first <= s_axis_tlast;
       end if;
     end if;
   end process;
+
+  bin_begins <= take and to_logic(beam = 0);
 
   grid : entity work.bt_pixel_position
     generic map (
@@ -99,7 +111,7 @@ begin
       WIDTH => PIXEL_WIDTH + POSITION_FRAC
     )
     port map (
-      clk => clk, rst => rst, en => '1', valid => take and to_logic(beam = 0), first => first,
+      clk => clk, rst => rst, en => '1', valid => bin_begins, first => first,
       ground_range => unsigned(s_axis_tdata(s_axis_tdata'high downto 4 * LOOK_WIDTH)),
       position_valid => position_valid, position => position
     );
@@ -114,11 +126,13 @@ begin
       weights_valid => new_valid, weights => new_weights, first_pixel => new_first_pixel
     );
 
+  new_bin <= new_first_pixel & new_weights;
+
   weights_fifo : entity work.bt_fifo
     generic map (WIDTH => PIXEL_WIDTH + 1 + 4 * WEIGHT_WIDTH, DEPTH => WAITING_BINS)
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => new_first_pixel & new_weights, s_axis_tvalid => new_valid,
+      s_axis_tdata => new_bin, s_axis_tvalid => new_valid,
       s_axis_tready => open, s_axis_tlast => '0',
       m_axis_tdata => bin, m_axis_tvalid => weights_valid,
       m_axis_tready => weights_ready, m_axis_tlast => open
@@ -129,7 +143,7 @@ begin
     port map (
       clk => clk, rst => rst,
       s_axis_tdata => s_axis_tdata(4 * LOOK_WIDTH - 1 downto 0), s_axis_tvalid => s_axis_tvalid,
-      s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast,
+      s_axis_tready => s_axis_tready_int, s_axis_tlast => s_axis_tlast,
       m_axis_tdata => look, m_axis_tvalid => look_valid,
       m_axis_tready => look_ready, m_axis_tlast => look_last
     );
@@ -171,10 +185,14 @@ begin
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );
 
+  clipped <= rows_clipped & (mean_valid and mean_clipped);
+
   saturations : entity work.bt_saturation_counter
     generic map (FLAGS => ROWS + 1)
     port map (
-      clk => clk, rst => rst, en => en, clipped => rows_clipped & (mean_valid and mean_clipped),
+      clk => clk, rst => rst, en => en, clipped => clipped,
       count => saturation_count
     );
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -44,7 +44,7 @@ architecture rtl of bt_multilook_azimuth is
   constant BANKS        : positive := (2 * VALUES - 1) / 2 ** BANK_BITS + 1;
   constant INDEX_BITS   : positive := clog2(WINDOW_BLOCKS);
   -- A rounded term always fits this, which is no narrower than a row's value.
-  constant TERM_WIDTH   : positive := WIDTH + maximum(WEIGHT_WIDTH - WEIGHT_FRAC, 0);
+  constant TERM_WIDTH   : positive := WIDTH + larger(WEIGHT_WIDTH - WEIGHT_FRAC, 0);
 
   subtype bank_number is natural range ADDRESS_BITS - 1 downto BANK_BITS;
   type words is array (0 to BANKS - 1) of std_logic_vector(ROWS * WIDTH - 1 downto 0);
@@ -64,6 +64,10 @@ architecture rtl of bt_multilook_azimuth is
   signal clipped_8                      : std_logic_vector(ROWS - 1 downto 0);
 
   alias begun_8 : std_logic_vector(ROWS - 1 downto 0) is place_8(place_8'high downto ADDRESS_BITS);
+
+  signal place_0 : std_logic_vector(place_3'range);
+
+  signal look_int : std_logic_vector(look'range);
 begin
   assert WINDOW_BLOCKS mod POSTING_BLOCKS = 0
     report "WINDOW_BLOCKS must be a whole number of postings" severity failure;
@@ -77,18 +81,24 @@ begin
     if rising_edge(clk) then
       if en = '1' then
         if mean_valid = '1' then
-          mean_1  <= mean;
-          address <= (others => '0') when block_ends = '1' else address + 1;
+          mean_1 <= mean;
           if block_ends = '1' then
-            index <= (others => '0') when posting_ends = '1' else index + 1;
+            address <= (others => '0');
+            if posting_ends = '1' then
+              index <= (others => '0');
+            else
+              index <= index + 1;
+            end if;
+          else
+            address <= address + 1;
           end if;
           if block_ends = '1' and posting_ends = '1' then
-            begun <= begun or (begun sll 1);
+            begun <= begun or std_logic_vector(shift_left(unsigned(begun), 1));
           end if;
         end if;
         valid_at    <= valid_at(7 downto 1) & mean_valid;
         finishes_at <= finishes_at(7 downto 1) & (posting_ends and begun(ROWS - 1));
-        ages_at     <= ages_at(4 downto 1) & not (or index);
+        ages_at     <= ages_at(4 downto 1) & not any_set(index);
         bank_4      <= address_3(bank_number);
         bank_5      <= bank_4;
         if valid_at(4) = '1' then
@@ -96,12 +106,17 @@ begin
         end if;
         if valid_at(5) = '1' then
           rows_5 := banks_5(to_integer(bank_5));
-          rows_6 <= rows_5 sll WIDTH when ages_at(5) = '1' else rows_5;
+          if ages_at(5) = '1' then
+            rows_6 <= std_logic_vector(shift_left(unsigned(rows_5), WIDTH));
+          else
+            rows_6 <= rows_5;
+          end if;
         end if;
 
         look_valid <= valid_at(8) and finishes_at(8) and address_8(1) and address_8(0);
         if valid_at(8) = '1' then
-          look      <= rows_8(rows_8'high downto (ROWS - 1) * WIDTH) & look(look'high downto WIDTH);
+          look_int      <= rows_8(rows_8'high downto (ROWS - 1) * WIDTH)
+                       & look_int(look'high downto WIDTH);
           look_last <= to_logic(address_8 = VALUES - 1 or address_8 = 2 * VALUES - 1);
         end if;
       end if;
@@ -117,10 +132,12 @@ begin
 
   clipped <= clipped_8 and begun_8 when valid_at(8) = '1' else (others => '0');
 
+  place_0 <= begun & std_logic_vector(address);
+
   to_read : entity work.bt_delay
     generic map (WIDTH => ROWS + ADDRESS_BITS, DEPTH => 3)
     port map (
-      clk => clk, rst => '0', en => en, value => begun & std_logic_vector(address),
+      clk => clk, rst => '0', en => en, value => place_0,
       delayed => place_3
     );
 
@@ -132,7 +149,7 @@ begin
   address_8 <= unsigned(place_8(ADDRESS_BITS - 1 downto 0));
 
   g_bank : for bank in 0 to BANKS - 1 generate
-    constant DEPTH : positive := minimum(2 ** BANK_BITS, 2 * VALUES - bank * 2 ** BANK_BITS);
+    constant DEPTH : positive := smaller(2 ** BANK_BITS, 2 * VALUES - bank * 2 ** BANK_BITS);
     subtype offset is natural range clog2(DEPTH) - 1 downto 0;
     signal reading, writing : std_logic;
   begin
@@ -153,13 +170,19 @@ begin
     signal term_6    : signed(TERM_WIDTH - 1 downto 0);
     signal wide_7    : signed(TERM_WIDTH downto 0);
     signal row_8     : signed(WIDTH - 1 downto 0);
+
+    signal reading, move_5, move_7 : std_logic;
+    signal weight_address          : unsigned(index'range);
   begin
     -- Each age reads its own copy of the window, which is small enough for LUTs.
+    reading        <= en and mean_valid;
+    weight_address <= index + age * POSTING_BLOCKS;
+
     window : entity work.bt_ram
       generic map (WIDTH => WEIGHT_WIDTH, DEPTH => 2 ** INDEX_BITS)
       port map (
         clk => clk, write => table_write, write_address => table_address, write_data => table_data,
-        read => en and mean_valid, read_address => index + age * POSTING_BLOCKS,
+        read => reading, read_address => weight_address,
         read_data => weight_1
       );
 
@@ -170,13 +193,15 @@ begin
         product => product_5
       );
 
+    move_5 <= en and valid_at(5);
+
     round : entity work.bt_round_saturate
       generic map (
         IN_WIDTH => WIDTH + WEIGHT_WIDTH, OUT_WIDTH => TERM_WIDTH, SHIFT => WEIGHT_FRAC,
         ROUNDING => ROUNDING, SATURATE => 0
       )
       port map (
-        clk => clk, en => en and valid_at(5), value => product_5, result => term_6, clipped => open
+        clk => clk, en => move_5, value => product_5, result => term_6, clipped => open
       );
 
     p_add : process (clk)
@@ -187,13 +212,17 @@ begin
       end if;
     end process;
 
+    move_7 <= en and valid_at(7);
+
     saturate : entity work.bt_round_saturate
       generic map (IN_WIDTH => TERM_WIDTH + 1, OUT_WIDTH => WIDTH, SHIFT => 0)
       port map (
-        clk => clk, en => en and valid_at(7), value => wide_7, result => row_8,
+        clk => clk, en => move_7, value => wide_7, result => row_8,
         clipped => clipped_8(age)
       );
 
     rows_8((age + 1) * WIDTH - 1 downto age * WIDTH) <= std_logic_vector(row_8);
   end generate;
+
+  look <= look_int;
 end architecture;

@@ -53,6 +53,11 @@ architecture rtl of bt_multilook_parzen is
 
   alias v_12      : std_logic_vector(FRAC - 1 downto 0) is passed(FRAC - 1 downto 0);
   alias square_16 : std_logic_vector(FRAC - 1 downto 0) is passed(2 * FRAC - 1 downto FRAC);
+
+  signal passing      : std_logic_vector(passed'range);
+  signal pixel_before : std_logic_vector(first_pixel'range);
+
+  signal weights_int : std_logic_vector(weights'range);
 begin
   assert WEIGHT_WIDTH >= 2 and SCALE >= 2 ** (DROP - 1)
     report "a weight needs 2 bits, and the window at most 4 postings" severity failure;
@@ -78,19 +83,31 @@ begin
       end if;
       if valid_at(1) = '1' then
         -- Two postings away, the weight is zero.
-        distance_2 <= signed(ONE & '0') when before_grid_1 else
-                      -offset_1 when offset_1(FRAC + 1) = '1' else
-                      offset_1;
+        if before_grid_1 then
+          distance_2 <= signed(ONE & '0');
+        elsif offset_1(FRAC + 1) = '1' then
+          distance_2 <= -offset_1;
+        else
+          distance_2 <= offset_1;
+        end if;
       end if;
       if valid_at(6) = '1' then
-        z   := shift_right(unsigned(scaled_6), DROP);
-        z_7 <= ONE when z(z'high downto FRAC) /= 0 else z(FRAC downto 0);
+        z := shift_right(unsigned(scaled_6), DROP);
+        if z(z'high downto FRAC) /= 0 then
+          z_7 <= ONE;
+        else
+          z_7 <= z(FRAC downto 0);
+        end if;
       end if;
       inner := false;
       if valid_at(7) = '1' then
         inner := z_7 <= HALF;
         -- Modulo one, -z is 1 - z.
-        v_8 <= signed(z_7(FRAC - 1 downto 0)) when inner else -signed(z_7(FRAC - 1 downto 0));
+        if inner then
+          v_8 <= signed(z_7(FRAC - 1 downto 0));
+        else
+          v_8 <= -signed(z_7(FRAC - 1 downto 0));
+        end if;
       end if;
       inner_at <= inner_at(16 downto 8) & to_logic(inner);
       if valid_at(16) = '1' then
@@ -106,7 +123,7 @@ begin
         weight_18 <= weight(FRAC downto GUARD);
       end if;
       if valid_at(18) = '1' then
-        weights <= std_logic_vector(weight_18) & weights(weights'high downto WEIGHT_WIDTH);
+        weights_int <= std_logic_vector(weight_18) & weights_int(weights'high downto WEIGHT_WIDTH);
       end if;
       if rst = '1' then
         slot    <= (others => '0');
@@ -137,17 +154,23 @@ begin
       b => signed(v_12), product => cube_16
     );
 
+  passing <= std_logic_vector(square_12(2 * FRAC - 1 downto FRAC) & v_8);
+
   past_multipliers : entity work.bt_delay
     generic map (WIDTH => 2 * FRAC, DEPTH => 4)
     port map (
       clk => clk, rst => '0', en => '1',
-      value => std_logic_vector(square_12(2 * FRAC - 1 downto FRAC) & v_8), delayed => passed
+      value => passing, delayed => passed
     );
+
+  pixel_before <= std_logic_vector(whole - 1);
 
   past_weights : entity work.bt_delay
     generic map (WIDTH => PIXEL_WIDTH + 1, DEPTH => 22)
     port map (
-      clk => clk, rst => '0', en => '1', value => std_logic_vector(whole - 1),
+      clk => clk, rst => '0', en => '1', value => pixel_before,
       delayed => first_pixel
     );
+
+  weights <= weights_int;
 end architecture;

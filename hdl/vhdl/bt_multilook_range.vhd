@@ -71,6 +71,10 @@ architecture rtl of bt_multilook_range is
   signal terms_4                        : term_array;
   signal sum_5                          : signed(SUM_WIDTH - 1 downto 0);
   signal closing_sum, weight_sum_5      : std_logic_vector(COUNT_WIDTH - 1 downto 0);
+
+  signal lane_0 : std_logic_vector(3 downto 0);
+
+  signal look_ready_int, weights_ready_int : std_logic;
 begin
   assert PIXEL_WIDTH > clog2(PIXELS + 3)
     report "PIXEL_WIDTH must reach past the grid" severity failure;
@@ -79,8 +83,8 @@ begin
   slot          <= to_integer(unsigned(pixel(1 downto 0)));
   close         <= not beyond and (line_ended or (weights_valid and to_logic(first_pixel > pixel)));
   add           <= not close and not line_ended and weights_valid and look_valid;
-  look_ready    <= en and add;
-  weights_ready <= look_ready and to_logic(beam = LAST_BEAM);
+  look_ready_int    <= en and add;
+  weights_ready_int <= look_ready_int and to_logic(beam = LAST_BEAM);
 
   p_order : process (clk)
   begin
@@ -90,7 +94,11 @@ begin
           field <= field + 1;
         end if;
         if add = '1' or (close = '1' and field = 3) then
-          beam <= 0 when beam = LAST_BEAM else beam + 1;
+          if beam = LAST_BEAM then
+            beam <= 0;
+          else
+            beam <= beam + 1;
+          end if;
         end if;
         if add = '1' and beam = LAST_BEAM then
           line_ended <= look_last;
@@ -124,7 +132,7 @@ begin
 
     p_weight_sum : process (clk)
     begin
-      if rising_edge(clk) and weights_ready = '1' then
+      if rising_edge(clk) and weights_ready_int = '1' then
         weight_sum <= weight_sums(s) + unsigned(slot_weights(s));
       end if;
     end process;
@@ -154,12 +162,16 @@ begin
         end if;
         if add_at(4) = '1' then
           for lane in 0 to 15 loop
-            added(lane) := sums_4(lane) + terms_4(lane);
+            added(lane) := plus(sums_4(lane), terms_4(lane));
           end loop;
           sums(beam_4) := added;
         end if;
         for lane in 0 to 15 loop
-          sums_4(lane) := (others => '0') when empty_3(lane / 4) = '1' else sums_3(lane);
+          if empty_3(lane / 4) = '1' then
+            sums_4(lane) := (others => '0');
+          else
+            sums_4(lane) := sums_3(lane);
+          end if;
         end loop;
 
         add_at   <= add_at(3 downto 1) & add;
@@ -178,11 +190,13 @@ begin
     end if;
   end process;
 
+  lane_0 <= std_logic_vector(pixel(1 downto 0)) & std_logic_vector(field);
+
   closing_lane : entity work.bt_delay
     generic map (WIDTH => 4, DEPTH => 4)
     port map (
       clk => clk, rst => '0', en => en,
-      value => std_logic_vector(pixel(1 downto 0)) & std_logic_vector(field), delayed => lane_4
+      value => lane_0, delayed => lane_4
     );
 
   closing_sum <= std_logic_vector(weight_sums(slot));
@@ -200,4 +214,7 @@ begin
       sum => sum_5, count => unsigned(weight_sum_5),
       out_valid => mean_valid, mean => mean, clipped => mean_clipped
     );
+
+  look_ready    <= look_ready_int;
+  weights_ready <= weights_ready_int;
 end architecture;

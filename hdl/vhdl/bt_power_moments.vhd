@@ -8,20 +8,20 @@ use work.bt_config_pkg.all;
 
 entity bt_power_moments is
   generic (
-    BINS           : positive                                   := BT_BINS;
-    PIXELS         : positive                                   := BT_PIXELS;
-    POSTING_BLOCKS : positive                                   := BT_POSTING_BLOCKS;
-    POWER_WIDTH    : positive                                   := BT_INTERFEROGRAM_WIDTH;
-    POWER_FRAC     : integer                                    := BT_INTERFEROGRAM_FRAC;
-    PRODUCT_WIDTH  : positive                                   := BT_PRODUCT_WIDTH;
-    PRODUCT_FRAC   : integer                                    := BT_PRODUCT_FRAC;
-    SQUARED_WIDTH  : positive                                   := BT_POWER_SQUARED_WIDTH;
-    SQUARED_FRAC   : integer                                    := BT_POWER_SQUARED_FRAC;
-    RANGE_WIDTH    : positive                                   := BT_GROUND_RANGE_WIDTH;
-    ORIGIN         : std_logic_vector(RANGE_WIDTH + 1 downto 0) := BT_POWER_MOMENTS_ORIGIN;
-    POSITION_SCALE : positive                                   := BT_POSITION_SCALE;
-    POSITION_DROP  : integer                                    := BT_POSITION_DROP;
-    POSITION_FRAC  : natural                                    := BT_POSITION_FRAC
+    BINS           : positive         := BT_BINS;
+    PIXELS         : positive         := BT_PIXELS;
+    POSTING_BLOCKS : positive         := BT_POSTING_BLOCKS;
+    POWER_WIDTH    : positive         := BT_INTERFEROGRAM_WIDTH;
+    POWER_FRAC     : integer          := BT_INTERFEROGRAM_FRAC;
+    PRODUCT_WIDTH  : positive         := BT_PRODUCT_WIDTH;
+    PRODUCT_FRAC   : integer          := BT_PRODUCT_FRAC;
+    SQUARED_WIDTH  : positive         := BT_POWER_SQUARED_WIDTH;
+    SQUARED_FRAC   : integer          := BT_POWER_SQUARED_FRAC;
+    RANGE_WIDTH    : positive         := BT_GROUND_RANGE_WIDTH;
+    ORIGIN         : std_logic_vector := BT_POWER_MOMENTS_ORIGIN;
+    POSITION_SCALE : positive         := BT_POSITION_SCALE;
+    POSITION_DROP  : integer          := BT_POSITION_DROP;
+    POSITION_FRAC  : natural          := BT_POSITION_FRAC
   );
   port (
     clk              : in  std_logic;
@@ -41,7 +41,7 @@ end entity;
 architecture rtl of bt_power_moments is
   constant PIXEL_WIDTH : positive := clog2(PIXELS + 2) + 1;
 
-  alias en : std_logic is s_axis_tready;
+  signal en : std_logic;
 
   signal first          : std_logic;  -- the next bin starts a line
   signal valid_at       : std_logic_vector(3 downto 1);
@@ -51,7 +51,12 @@ architecture rtl of bt_power_moments is
   signal power_3        : signed(POWER_WIDTH - 1 downto 0);
   signal squared_7      : signed(2 * POWER_WIDTH - 1 downto 0);
   signal clipped        : std_logic_vector(1 downto 0);
+
+  signal beat_0   : std_logic_vector(beat_3'range);
+  signal placed_7 : std_logic_vector(PIXEL_WIDTH + 3 * POWER_WIDTH - 1 downto 0);
 begin
+  s_axis_tready <= en;
+
   p_control : process (clk)
   begin
     if rising_edge(clk) then
@@ -79,11 +84,13 @@ begin
       position_valid => valid_7, position => pixel_7
     );
 
+  beat_0 <= s_axis_tlast & s_axis_tdata(POWER_WIDTH - 1 downto 0);
+
   to_square : entity work.bt_delay
     generic map (WIDTH => POWER_WIDTH + 1, DEPTH => 3)
     port map (
       clk => clk, rst => '0', en => en,
-      value => s_axis_tlast & s_axis_tdata(POWER_WIDTH - 1 downto 0), delayed => beat_3
+      value => beat_0, delayed => beat_3
     );
 
   power_3 <= signed(beat_3(POWER_WIDTH - 1 downto 0));
@@ -98,6 +105,8 @@ begin
     generic map (WIDTH => POWER_WIDTH + 1, DEPTH => 4)
     port map (clk => clk, rst => '0', en => en, value => beat_3, delayed => beat_7);
 
+  placed_7 <= std_logic_vector(pixel_7 & squared_7) & beat_7(POWER_WIDTH - 1 downto 0);
+
   means : entity work.bt_pixel_means
     generic map (
       PIXELS => PIXELS, LINES => POSTING_BLOCKS, BINS => BINS,
@@ -107,8 +116,8 @@ begin
     )
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => std_logic_vector(pixel_7 & squared_7) & beat_7(POWER_WIDTH - 1 downto 0),
-      s_axis_tvalid => valid_7, s_axis_tready => s_axis_tready, s_axis_tlast => beat_7(POWER_WIDTH),
+      s_axis_tdata => placed_7,
+      s_axis_tvalid => valid_7, s_axis_tready => en, s_axis_tlast => beat_7(POWER_WIDTH),
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast, clipped => clipped
     );

@@ -7,6 +7,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.bt_pkg.all;
 use work.bt_config_pkg.all;
 
 entity bt_sinc_interpolator is
@@ -61,19 +62,25 @@ architecture rtl of bt_sinc_interpolator is
 
   alias plus_y is s_axis_tdata(2 * IN_WIDTH - 1 downto 0);
   alias minus_y is s_axis_tdata(4 * IN_WIDTH - 1 downto 2 * IN_WIDTH);
+
+  signal s_axis_tready_int : std_logic;
 begin
-  s_axis_tready <= en and not zeros(0);
-  take          <= s_axis_tvalid and s_axis_tready;
-  shift         <= take or (en and zeros(0));
-  filtering     <= en and (or valid(3 downto 1));
-  resizing      <= en and valid(4);
-  counting      <= en and valid(5);
+  s_axis_tready_int <= en and not zeros(0);
+  take              <= s_axis_tvalid and s_axis_tready_int;
+  shift             <= take or (en and zeros(0));
+  filtering         <= en and any_set(valid(3 downto 1));
+  resizing          <= en and valid(4);
+  counting          <= en and valid(5);
 
   p_control : process (clk)
   begin
     if rising_edge(clk) then
       if shift = '1' then
-        zeros       <= "1111" when take = '1' and s_axis_tlast = '1' else '0' & zeros(3 downto 1);
+        if take = '1' and s_axis_tlast = '1' then
+          zeros <= "1111";
+        else
+          zeros <= '0' & zeros(3 downto 1);
+        end if;
         ahead_valid <= ahead_valid(2 downto 0) & take;
         ahead_last  <= ahead_last(2 downto 0) & s_axis_tlast;
       end if;
@@ -136,7 +143,7 @@ begin
           end if;
         end if;
         if shift = '1' then
-          entering  := moved(bits) and not zeros(0);
+          entering  := moved(bits) and (entering'range => not zeros(0));
           rising_0  := entering & rising_0(8 * IN_WIDTH - 1 downto IN_WIDTH);
           falling_0 := falling_0(8 * IN_WIDTH - 1 downto 0) & entering;
         end if;
@@ -188,4 +195,6 @@ begin
     port map (
       clk => clk, rst => rst, en => counting, clipped => clipped_5, count => saturation_count
     );
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -1,14 +1,11 @@
-import shutil
 from pathlib import Path
 
 import pytest
 
-from bittrue.config import load_config
 from bittrue.fixed import Format
-from bittrue.hardware.block import Bits, Rom, block_names, find_block
+from bittrue.hardware.block import Bits, Rom, block_names
 from bittrue.hardware.docs import page
 from bittrue.hardware.generate import write_hdl
-from bittrue.hardware.lint import lint
 from bittrue.hardware.ports import Field
 from bittrue.hardware.sources import HDL
 from cosim.primitives import run_pipeline
@@ -52,6 +49,16 @@ def test_wide_and_negative_constants_and_roms_reach_both_languages(simulator, tm
     assert (out["wide"][0], out["little"][0]) == (2**71 - 3**40, 13)
 
 
+def test_the_case_that_synthesis_reads_gives_the_same_words_as_the_array_of_icarus(tmp_path):
+    rom = Rom("test", (Field("x", Format(5, 0)),), [{"x": [-1, 6, 0, 9, -16]}])
+    write_hdl(tmp_path, [], [rom])
+    path = tmp_path / "bt_test_rom.v"
+    path.write_text("`undef __ICARUS__\n" + path.read_text())
+    out = run_pipeline("icarus", path, tmp_path, {"address": range(8)}, ["data"], 1)
+    assert out["data"] == [31, 6, 0, 9, 16, 0, 0, 0]
+    assert '"words"' not in (tmp_path / "bt_test_rom.vvp").read_text()
+
+
 @pytest.mark.parametrize("constants", [[{"A": 2**31}], [{"A": Bits(4, 2)}], [{"A": 1}, {"A": 2}]])
 def test_a_constant_that_would_come_out_wrong_is_refused(constants, tmp_path):
     with pytest.raises(ValueError, match="A"):
@@ -67,18 +74,6 @@ def test_both_languages_have_the_same_files():
         for language in ("verilog", "vhdl")
     )
     assert verilog == {path for path in vhdl if not path.name.endswith("_pkg")}
-
-
-def test_lint_objects_to_an_unused_signal_in_each_language(tmp_path):
-    shutil.copytree(HDL, tmp_path, dirs_exist_ok=True)
-    for name, line, more in (
-        ("verilog/bt_fft.v", "  wire en, bin_valid;", "wire spare_wire;"),
-        ("vhdl/bt_fft.vhd", "  signal en, bin_valid : std_logic;", "signal spare_signal : bit;"),
-    ):
-        (tmp_path / name).write_text((tmp_path / name).read_text().replace(line, line + more))
-    complaints = lint(find_block("fft"), load_config("small"), tmp_path)
-    assert "spare_wire" in complaints
-    assert "spare_signal" in complaints
 
 
 @pytest.mark.parametrize("name", block_names())

@@ -1,5 +1,6 @@
 // The exact a*b, or a*conj(b), with four multipliers. Latency 3: operands, products, sums.
 // The result has one bit more than a real product, which (-1 - j)^2 needs.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_complex_multiply #(

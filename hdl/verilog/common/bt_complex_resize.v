@@ -1,5 +1,6 @@
 // Round and saturate both components of a sample, and carry its valid bit. Latency 1.
 // `clipped` is ready for bt_saturation_counter: it is set only beside out_valid.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_complex_resize #(

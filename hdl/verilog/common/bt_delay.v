@@ -1,5 +1,6 @@
 // Delay by DEPTH enabled clocks. Reset clears it: connect `rst` for valid bits, and tie it low for
 // data, which then fits shift-register LUTs.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_delay #(

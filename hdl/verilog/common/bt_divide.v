@@ -1,6 +1,7 @@
 // floor(numerator / denominator), unsigned, by restoring division: one result each clock.
 // Latency QUOTIENT_WIDTH + 1. If the quotient does not fit, or the denominator is zero, it is all
 // ones and `overflow` is set. For fraction bits, append zeros to the numerator.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_divide #(
@@ -56,8 +57,9 @@ module bt_divide #(
             divisor <= too_large ? {D{1'b0}} : denominator;
           end
       end else begin : g_subtract
+        wire move = en && valid[n-1];
         always @(posedge clk)
-          if (en && valid[n-1]) begin : p_subtract
+          if (move) begin : p_subtract
             reg [D:0] partial;
             reg [D+1:0] trial;
             partial = {g_stage[n-1].remainder, g_stage[n-1].bits[Q-1]};

@@ -1,5 +1,6 @@
 // bt_divide with one subtractor: it takes operands only while `in_ready` is high, which is once in
 // QUOTIENT_WIDTH + 1 clocks. Latency QUOTIENT_WIDTH + 1. A quotient that does not fit is all ones.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_divide_serial #(
@@ -34,19 +35,19 @@ module bt_divide_serial #(
   assign in_ready = steps == 0;
 
   // The numerator's low bits leave `quotient` at the top as its own enter at the bottom.
-  always @(posedge clk) begin : p_divide
-    reg [WIDE-1:0] wide;
-    reg [D:0] partial;
-    reg [D+1:0] trial;
+  always @(posedge clk) begin
     if (en) begin
       out_valid <= steps == 1;
-      if (!in_ready) begin
+      if (!in_ready) begin : p_subtract
+        reg [D:0] partial;
+        reg [D+1:0] trial;
         partial = {remainder, quotient[Q-1]};
         trial   = {1'b0, partial} - {2'b0, divisor};
         remainder <= trial[D+1] ? partial[D-1:0] : trial[D-1:0];
         quotient <= {quotient[Q-2:0], !trial[D+1]};
         steps <= steps - 1'b1;
-      end else if (in_valid) begin
+      end else if (in_valid) begin : p_load
+        reg [WIDE-1:0] wide;
         wide = {{(WIDE - NUMERATOR_WIDTH) {1'b0}}, numerator};
         {remainder, quotient} <= wide[D+Q-1:0];
         // Zero goes into any remainder, so every quotient bit comes out set.

@@ -1,5 +1,6 @@
 // The exact sum of eight signed products, a[n] * b[n], with term 0 at bit 0 of each vector.
 // Latency 3: products, two sums of four, total. Drive a and b from registers.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_dot_product #(

@@ -1,4 +1,5 @@
 // AXI-Stream FIFO in RAM, at full rate. It holds DEPTH beats and one more at its output. Latency 2.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fifo #(

@@ -1,5 +1,6 @@
 // The handshake that gives each beat of one stream to several takers, each in its own time.
 // The data is wired straight to them all. Latency 0.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fork #(

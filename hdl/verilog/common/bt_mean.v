@@ -2,6 +2,7 @@
 // `sum` adds up `count` signed values of VALUE_WIDTH bits, or values whose weights add to `count`.
 // Latency Q + 4, where Q = min(VALUE_WIDTH + GAIN, OUT_WIDTH) + 1, and at least 2.
 // Operands move in when in_valid and in_ready are high, and a mean moves out with `en`.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_mean #(

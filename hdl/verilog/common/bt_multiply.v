@@ -1,6 +1,7 @@
 // The exact a*b at any widths, from pieces that each fit an 18 x 18 multiplier.
 // Latency 4: operands, pieces, the sum for each piece of b, and the sum of those.
 // Only valid operands move through the stages, so `product` holds until the next ones reach it.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_multiply #(
@@ -31,24 +32,12 @@ module bt_multiply #(
   localparam integer B_PIECES = B_SIGNED != 0 && B_WIDTH <= 18 ? 1
       : B_SIGNED != 0 ? (B_WIDTH - 19) / B_STEP + 2 : (B_WIDTH - 1) / B_STEP + 1;
 
-  reg valid_1, valid_2, valid_3;
+  reg [3:1] valid_at;
   reg [A_WIDTH-1:0] a_1;
   reg [B_WIDTH-1:0] b_1;
 
-  always @(posedge clk)
-    if (en) begin
-      valid_1 <= valid;
-      valid_2 <= valid_1;
-      valid_3 <= valid_2;
-      if (valid) begin
-        a_1 <= a;
-        b_1 <= b;
-      end
-    end
-
-  wire move_1 = en && valid_1;
-  wire move_2 = en && valid_2;
-  wire move_3 = en && valid_3;
+  wire move_1 = en && valid_at[1];
+  wire move_2 = en && valid_at[2];
 
   // Each piece and each row carries the sum of those before it, and the last one is registered.
   genvar m, n;
@@ -73,8 +62,10 @@ module bt_multiply #(
         if (A_SIGN || B_SIGN) begin : g_signed
           always @(posedge clk)
             if (move_1)
-              piece_2 <= $signed({A_SIGN ? a_1[A_WIDTH-1] : 1'b0, a_1[A_LOW+:A_BITS]})
-                  * $signed({B_SIGN ? b_1[B_WIDTH-1] : 1'b0, b_1[B_LOW+:B_BITS]});
+              /* verilator lint_off WIDTH */  // a piece with the operand's sign extends it
+              piece_2 <= (A_SIGN ? $signed(a_1[A_LOW+:A_BITS]) : $signed({1'b0, a_1[A_LOW+:A_BITS]}))
+                  * (B_SIGN ? $signed(b_1[B_LOW+:B_BITS]) : $signed({1'b0, b_1[B_LOW+:B_BITS]}));
+          /* verilator lint_on WIDTH */
         end else begin : g_unsigned
           always @(posedge clk)
             if (move_1) piece_2 <= a_1[A_LOW+:A_BITS] * b_1[B_LOW+:B_BITS];
@@ -97,7 +88,15 @@ module bt_multiply #(
     end
   endgenerate
 
-  always @(posedge clk) if (move_3) product <= g_row[B_PIECES-1].sum_3;
+  always @(posedge clk)
+    if (en) begin
+      valid_at <= {valid_at[2:1], valid};
+      if (valid) begin
+        a_1 <= a;
+        b_1 <= b;
+      end
+      if (valid_at[3]) product <= g_row[B_PIECES-1].sum_3;
+    end
 endmodule
 
 `default_nettype wire

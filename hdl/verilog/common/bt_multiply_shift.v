@@ -1,5 +1,6 @@
 // The low OUT_WIDTH bits of (a*b) >> DROP, unsigned, for operands wider than one multiplier.
 // Latency 3: partial products, rows, total. Drive a and b from registers.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_multiply_shift #(

@@ -5,6 +5,7 @@
 // outside 0 to PIXELS - 1 are dropped. Out: the two means of each pixel, during a row's last line.
 // It takes a bin each clock, and stalls one clock for each empty pixel and after each line. In a
 // row's last line it also waits for the serial dividers.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_pixel_means #(

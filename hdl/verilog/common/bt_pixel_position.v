@@ -1,6 +1,7 @@
 // Where a bin falls on a grid of pixels: PixelGrid.positions in bittrue/blocks/pixels.py.
 // The position is in postings. It never moves back within a line, and saturates beyond the grid.
 // Latency 7; `position` holds until the next one.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_pixel_position #(

@@ -1,5 +1,6 @@
 // a*b + c*d or a*b - c*d, rounded and saturated: one component of a wide complex product.
 // Latency 6. The outputs mean nothing unless the operands were valid.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_product_sum #(

@@ -4,6 +4,7 @@
 // It is shaped for 7-series block RAM, which is 9 bits wide and at least 512 words deep. A memory
 // no deeper than that asks for LUTs. Up to 4 bits beyond a multiple of 9 get a narrow column of their
 // own, since synthesis would give them a whole one.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_ram #(
@@ -24,8 +25,11 @@ module bt_ram #(
     end
   endgenerate
 
-  /* verilator lint_off UNUSEDPARAM */  // only synthesis reads the attribute
-  localparam STYLE = DEPTH <= 512 ? "distributed" : "block";
+  /* verilator lint_off UNUSEDPARAM */  // only synthesis reads the attributes
+  localparam IN_LUTS = DEPTH <= 512;
+  localparam VIVADO = IN_LUTS ? "distributed" : "block";
+  localparam QUARTUS = IN_LUTS ? "MLAB" : "M20K";
+  localparam SYNPLIFY = IN_LUTS ? "distributed" : "block_ram";
   /* verilator lint_on UNUSEDPARAM */
   localparam integer NARROW = WIDTH > 9 && WIDTH % 9 <= 4 ? WIDTH % 9 : 0;
   localparam integer WIDE = WIDTH - NARROW;
@@ -34,7 +38,8 @@ module bt_ram #(
   generate
     for (column = 0; column < (NARROW > 0 ? 2 : 1); column = column + 1) begin : g_column
       localparam integer BITS = column == 0 ? WIDE : NARROW;
-      (* ram_style = STYLE *) reg [BITS-1:0] memory[0:DEPTH-1];
+      (* ram_style = VIVADO, ramstyle = QUARTUS, syn_ramstyle = SYNPLIFY *)
+      reg [BITS-1:0] memory[0:DEPTH-1];
 
       always @(posedge clk) begin
         if (read) read_data[column*WIDE+:BITS] <= memory[read_address];

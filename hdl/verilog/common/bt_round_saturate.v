@@ -1,5 +1,6 @@
 // Move the binary point, round, then saturate or wrap: bittrue.fixed.resize. Latency 1.
 // For an unsigned input, put a zero on top of it.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_round_saturate #(
@@ -35,11 +36,15 @@ module bt_round_saturate #(
     if (en) begin : p_resize
       reg [WIDE-1:0] wide;
       reg [KEPT-1:0] rounded;
-      reg tie_goes_up;
-      wide = {{(WIDE - IN_WIDTH) {value[IN_WIDTH-1]}}, value} << (DROPPED - SHIFT);
-      tie_goes_up = ROUNDING == 3 ? wide[DROPPED] : ROUNDING == 2 ? !wide[WIDE-1] : 1'b1;
+      /* verilator lint_off WIDTH */  // the value's sign is extended
+      wide = value <<< (DROPPED - SHIFT);
+      /* verilator lint_on WIDTH */
+      // Up from above the half, and from a tie if the mode says so.
       rounded = wide[WIDE-1:DROPPED] + {
-        {(KEPT - 1) {1'b0}}, ROUNDING != 0 && wide[DROPPED-1] && (tie_goes_up || |wide[DROPPED-2:0])
+        {(KEPT - 1) {1'b0}},
+        ROUNDING != 0 && wide[DROPPED-1]
+            && ((ROUNDING == 3 ? wide[DROPPED] : ROUNDING == 2 ? !wide[WIDE-1] : 1'b1)
+                || |wide[DROPPED-2:0])
       };
       if (rounded[KEPT-1:TOP] == {(KEPT - TOP) {OUT_SIGNED != 0 && rounded[KEPT-1]}}) begin
         result  <= rounded[OUT_WIDTH-1:0];

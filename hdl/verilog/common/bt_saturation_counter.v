@@ -1,5 +1,6 @@
 // Counts the set bits of `clipped` on each enabled clock, and sticks at its maximum. Latency 2.
 // The caller clears the flags of samples that are not valid.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_saturation_counter #(
@@ -31,12 +32,12 @@ module bt_saturation_counter #(
   endfunction
 
   reg [BITS-1:0] ones_1;
+  // Testing for zero first spares a simulator the loop on most clocks.
+  wire counting = en && clipped != 0;
+  wire [WIDTH:0] sum = {1'b0, count} + {{(WIDTH + 1 - BITS) {1'b0}}, ones_1};
 
-  always @(posedge clk) begin : p_count
-    reg [WIDTH:0] sum;
-    // Testing for zero first spares a simulator the loop on most clocks.
-    ones_1 <= en && clipped != 0 ? ones(clipped) : 0;
-    sum = {1'b0, count} + {{(WIDTH + 1 - BITS) {1'b0}}, ones_1};
+  always @(posedge clk) begin
+    ones_1 <= counting ? ones(clipped) : 0;
     count <= sum[WIDTH] ? {WIDTH{1'b1}} : sum[WIDTH-1:0];
     if (rst) begin
       ones_1 <= 0;

@@ -1,4 +1,5 @@
 // floor(sqrt(radicand)), one bit in each stage and one result each clock. Latency WIDTH.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_square_root #(
@@ -42,8 +43,9 @@ module bt_square_root #(
             rest <= radicand << 2;
           end
       end else begin : g_subtract
+        wire move = en && valid[n-1];
         always @(posedge clk)
-          if (en && valid[n-1]) begin : p_subtract
+          if (move) begin : p_subtract
             reg [n+1:0] partial, trial;
             partial = {g_stage[n-1].remainder, g_stage[n-1].rest[2*WIDTH-1-:2]};
             trial   = partial - {1'b0, g_stage[n-1].bits, 2'b01};

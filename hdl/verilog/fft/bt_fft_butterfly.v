@@ -1,6 +1,7 @@
 // One exact radix-2 stage with delay feedback. Of each 2*DELAY samples, the first half waits in
 // memory for the second. The sums leave at once, and the differences take the first half's place.
 // They leave next, one a clock, whether or not more samples come: no line needs another behind it.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fft_butterfly #(
@@ -26,17 +27,21 @@ module bt_fft_butterfly #(
   localparam integer ADDRESS_BITS = LOG2_DELAY > 0 ? LOG2_DELAY : 1;
   // Block RAM needs a clock to itself. A short memory is read a stage later.
   localparam READ_EARLY = LOG2_DELAY > 5;
-  /* verilator lint_off UNUSEDPARAM */  // only synthesis reads the attribute
-  localparam STYLE = READ_EARLY && 1 << LOG2_DELAY > LUT_WORDS ? "block" : "distributed";
+  /* verilator lint_off UNUSEDPARAM */  // only synthesis reads the attributes
+  localparam IN_LUTS = !READ_EARLY || 1 << LOG2_DELAY <= LUT_WORDS;
+  localparam VIVADO = IN_LUTS ? "distributed" : "block";
+  localparam QUARTUS = IN_LUTS ? "MLAB" : "M20K";
+  localparam SYNPLIFY = IN_LUTS ? "distributed" : "block_ram";
   /* verilator lint_on UNUSEDPARAM */
 
-  (* ram_style = STYLE *) reg [2*WIDTH-1:0] memory[0:(1<<ADDRESS_BITS)-1];
+  (* ram_style = VIVADO, ramstyle = QUARTUS, syn_ramstyle = SYNPLIFY *)
+  reg [2*WIDTH-1:0] memory[0:(1<<ADDRESS_BITS)-1];
   reg [TOP:0] position;
   reg [LOG2_DELAY:0] read_position;  // first halves, then differences
 
   wire second = in_valid && position[LOG2_DELAY];
   wire drain = read_position[LOG2_DELAY];
-  wire turn = TURN != 0 && &position[TOP-:(TURN != 0 ? 2 : 1)];
+  wire turn = &position[TOP-:(TURN != 0 ? 2 : 1)];
 
   localparam integer VALID = 0, SECOND = 1, DRAIN = 2;
   reg [2:0] state_1, state_2;
@@ -45,20 +50,30 @@ module bt_fft_butterfly #(
   reg signed [WIDTH-1:0] i_2, q_2, held_i_2, held_q_2;
   reg [2*WIDTH-1:0] held_1;
 
-  always @(posedge clk) begin
-    if (en && {drain, in_valid, state_1, state_2, out_valid} != 0) begin : p_stages
-      reg [2*WIDTH-1:0] stored;
+  wire [2:0] state_0 = {drain, second, in_valid};
+  wire reading = second || drain;
+  wire busy = en && {drain, in_valid, state_1, state_2, out_valid} != 0;
 
-      state_1 <= {drain, second, in_valid};
+  always @(posedge clk) begin
+    if (busy) begin
+      state_1 <= state_0;
       if (in_valid) begin
         position <= position + 1'b1;
         write_address_1 <= position[ADDRESS_BITS-1:0];
         // A turned sample is a difference, so it is never the most negative code. Adding the
         // one of the negation after the choice halves the LUTs.
-        i_1 <= (!turn ? in_i : TURN < 0 ? in_q : ~in_q) + (turn && TURN > 0 ? 1 : 0);
-        q_1 <= (!turn ? in_q : TURN < 0 ? ~in_i : in_i) + (turn && TURN < 0 ? 1 : 0);
+        if (TURN == 0) begin
+          i_1 <= in_i;
+          q_1 <= in_q;
+        end else if (TURN < 0) begin
+          i_1 <= turn ? in_q : in_i;
+          q_1 <= (turn ? ~in_i : in_q) + (turn ? 1 : 0);
+        end else begin
+          i_1 <= (turn ? ~in_q : in_i) + (turn ? 1 : 0);
+          q_1 <= turn ? in_i : in_q;
+        end
       end
-      if (second || drain) begin
+      if (reading) begin
         read_position <= read_position + 1'b1;
         if (READ_EARLY) held_1 <= memory[read_position[ADDRESS_BITS-1:0]];
         else read_address_1 <= read_position[ADDRESS_BITS-1:0];
@@ -66,17 +81,22 @@ module bt_fft_butterfly #(
 
       state_2 <= state_1;
       write_address_2 <= write_address_1;
-      i_2 <= {i_1[IN_WIDTH-1], i_1};
-      q_2 <= {q_1[IN_WIDTH-1], q_1};
+      /* verilator lint_off WIDTH */  // the signs are extended
+      i_2 <= i_1;
+      q_2 <= q_1;
+      /* verilator lint_on WIDTH */
       if (LOG2_DELAY > 0) {held_q_2, held_i_2} <= READ_EARLY ? held_1 : memory[read_address_1];
 
-      out_valid <= state_2[DRAIN] || state_2[SECOND];
+      out_valid <= |state_2[DRAIN:SECOND];
       out_i <= held_i_2 + (state_2[SECOND] ? i_2 : 0);
       out_q <= held_q_2 + (state_2[SECOND] ? q_2 : 0);
       if (state_2[VALID]) begin
-        stored = state_2[SECOND] ? {held_q_2 - q_2, held_i_2 - i_2} : {q_2, i_2};
-        if (LOG2_DELAY > 0) memory[write_address_2] <= stored;
-        else {held_q_2, held_i_2} <= stored;
+        if (LOG2_DELAY > 0)
+          memory[write_address_2] <=
+              state_2[SECOND] ? {held_q_2 - q_2, held_i_2 - i_2} : {q_2, i_2};
+        else
+          {held_q_2, held_i_2} <=
+              state_2[SECOND] ? {held_q_2 - q_2, held_i_2 - i_2} : {q_2, i_2};
       end
     end
     if (rst) begin

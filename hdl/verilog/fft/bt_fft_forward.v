@@ -1,5 +1,6 @@
 // Lines of ADC samples to bit-reversed spectra. A line ends at tlast or at the FFT size, whichever
 // comes first; the input waits while zeros fill the rest.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fft_forward #(

@@ -1,6 +1,7 @@
 // One pass of the FFT: two exact butterfly stages (one, if the span is 2), a twiddle factor, and a
 // single round-and-saturate. A forward pass ends with its own twiddles; an inverse pass, with the
 // conjugates of the next one's.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fft_pass #(

@@ -1,4 +1,5 @@
 // A sample times a coefficient, rounded and saturated once. Latency 4.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_fft_product #(

@@ -3,6 +3,7 @@
 //
 // The geometry is needed on both sides of the corner turn, a block apart in time. Working it out
 // twice takes less than the RAM to keep it.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

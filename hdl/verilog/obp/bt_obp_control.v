@@ -2,6 +2,7 @@
 //
 // A block begins with the first echo or calibration sample that moves, which needs its beat to be
 // in hand. From then on the whole block is taken on both ADC inputs, even after a stop.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

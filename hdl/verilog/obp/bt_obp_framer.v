@@ -1,5 +1,6 @@
 // Ends each packet with a checksum beat, which takes over its tlast. Latency 2.
 // `cut` ends an open packet at once, so that a restart breaks no rule of AXI-Stream.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_obp_framer (

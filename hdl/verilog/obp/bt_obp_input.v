@@ -1,5 +1,6 @@
 // One ADC input of the top: it admits whole blocks into a small FIFO, and notes what goes wrong.
 // Lines are framed by counting, so that a bad tlast cannot put the blocks behind out of step.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -1,5 +1,6 @@
 // The handshake that puts a beat of a side stream beside each TIMES beats of a main stream.
 // Latency 0.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_obp_join #(

@@ -1,5 +1,6 @@
 // Makes one stream of packets from the products: bittrue/hardware/top/packets.py.
 // The small products wait their turn in FIFOs. The rows and calibration averages pass straight.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -1,5 +1,6 @@
 // The AXI4-Lite port of the top. The map is bittrue/hardware/top/registers.py.
 // An access is checked in one clock and made in the next. One that is refused changes nothing.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -1,4 +1,5 @@
 // Gives each line TIMES times: once as it arrives, and then from RAM. Latency 1.
+`timescale 1ns / 1ps
 `default_nettype none
 
 module bt_obp_replay #(

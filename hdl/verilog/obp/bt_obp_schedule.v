@@ -1,6 +1,7 @@
 // Decides which packet comes next. For each block it goes through the steps of
 // bittrue/hardware/top/packets.py, and waits for every packet that is due, so that their order
 // does not depend on timing.
+`timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
 

@@ -35,11 +35,11 @@ begin
   begin
     if rising_edge(clk) and en = '1' then
       if CONJUGATE = 1 then
-        product_i <= resize(ii_2, WIDTH) + qq_2;
-        product_q <= resize(qi_2, WIDTH) - iq_2;
+        product_i <= plus(resize(ii_2, WIDTH), qq_2);
+        product_q <= minus(resize(qi_2, WIDTH), iq_2);
       else
-        product_i <= resize(ii_2, WIDTH) - qq_2;
-        product_q <= resize(qi_2, WIDTH) + iq_2;
+        product_i <= minus(resize(ii_2, WIDTH), qq_2);
+        product_q <= plus(resize(qi_2, WIDTH), iq_2);
       end if;
 
       ii_2 := multiply(a_i_1, b_i_1);

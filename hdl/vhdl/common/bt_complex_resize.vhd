@@ -28,9 +28,11 @@ end entity;
 architecture rtl of bt_complex_resize is
   signal step  : std_logic;
   signal flags : std_logic_vector(1 downto 0);
+
+  signal out_valid_int : std_logic;
 begin
   step    <= en and in_valid;
-  clipped <= flags when out_valid = '1' else "00";
+  clipped <= flags when out_valid_int = '1' else "00";
 
   round_i : entity work.bt_round_saturate
     generic map (IN_WIDTH => IN_WIDTH, OUT_WIDTH => OUT_WIDTH, SHIFT => SHIFT, ROUNDING => ROUNDING)
@@ -44,10 +46,12 @@ begin
   begin
     if rising_edge(clk) then
       if rst = '1' then
-        out_valid <= '0';
+        out_valid_int <= '0';
       elsif en = '1' then
-        out_valid <= in_valid;
+        out_valid_int <= in_valid;
       end if;
     end if;
   end process;
+
+  out_valid <= out_valid_int;
 end architecture;

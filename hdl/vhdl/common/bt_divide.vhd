@@ -39,7 +39,7 @@ begin
     -- The numerator's low bits leave `bits` at the top as the quotient's enter at the bottom.
     variable bits               : quotients;
     variable remainder, divisor : remainders;
-    variable wide               : unsigned(maximum(NUMERATOR_WIDTH, D + Q) - 1 downto 0);
+    variable wide               : unsigned(larger(NUMERATOR_WIDTH, D + Q) - 1 downto 0);
     variable partial            : unsigned(D downto 0);
     variable trial              : unsigned(D + 1 downto 0);
     variable too_large          : std_logic;
@@ -48,10 +48,13 @@ begin
       if en = '1' then
         for n in Q downto 1 loop
           if valid(n - 1) = '1' then
-            partial      := remainder(n - 1) & bits(n - 1)(Q - 1);
-            trial        := ('0' & partial) - ("00" & divisor(n - 1));
-            remainder(n) := partial(D - 1 downto 0) when trial(D + 1) = '1' else
-                            trial(D - 1 downto 0);
+            partial := remainder(n - 1) & bits(n - 1)(Q - 1);
+            trial   := minus('0' & partial, divisor(n - 1));
+            if trial(D + 1) = '1' then
+              remainder(n) := partial(D - 1 downto 0);
+            else
+              remainder(n) := trial(D - 1 downto 0);
+            end if;
             bits(n)      := bits(n - 1)(Q - 2 downto 0) & not trial(D + 1);
             divisor(n)   := divisor(n - 1);
           end if;
@@ -67,7 +70,11 @@ begin
           remainder(0) := wide(D + Q - 1 downto Q);
           bits(0)      := wide(Q - 1 downto 0);
           -- Zero goes into any remainder, so every quotient bit comes out set.
-          divisor(0)   := (others => '0') when too_large = '1' else denominator;
+          if too_large = '1' then
+            divisor(0) := (others => '0');
+          else
+            divisor(0) := denominator;
+          end if;
         end if;
         valid     <= valid(Q - 1 downto 0) & in_valid;
         overflows <= overflows(Q - 1 downto 0) & too_large;

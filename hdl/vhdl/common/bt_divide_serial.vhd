@@ -27,12 +27,15 @@ end entity;
 architecture rtl of bt_divide_serial is
   constant D    : positive := DENOMINATOR_WIDTH;
   constant Q    : positive := QUOTIENT_WIDTH;
-  constant WIDE : positive := maximum(NUMERATOR_WIDTH, D + Q) + 1;
+  constant WIDE : positive := larger(NUMERATOR_WIDTH, D + Q) + 1;
 
   signal steps              : natural range 0 to Q;  -- still to do
   signal remainder, divisor : unsigned(D - 1 downto 0);
+
+  signal in_ready_int : std_logic;
+  signal quotient_int : unsigned(quotient'range);
 begin
-  in_ready <= to_logic(steps = 0);
+  in_ready_int <= to_logic(steps = 0);
 
   -- The numerator's low bits leave `quotient` at the top as its own enter at the bottom.
   p_divide : process (clk)
@@ -43,19 +46,27 @@ begin
     if rising_edge(clk) then
       if en = '1' then
         out_valid <= to_logic(steps = 1);
-        if in_ready = '0' then
-          partial   := remainder & quotient(Q - 1);
-          trial     := ('0' & partial) - divisor;
-          remainder <= partial(D - 1 downto 0) when trial(D + 1) = '1' else trial(D - 1 downto 0);
-          quotient  <= quotient(Q - 2 downto 0) & not trial(D + 1);
-          steps     <= steps - 1;
+        if in_ready_int = '0' then
+          partial := remainder & quotient_int(Q - 1);
+          trial   := minus('0' & partial, divisor);
+          if trial(D + 1) = '1' then
+            remainder <= partial(D - 1 downto 0);
+          else
+            remainder <= trial(D - 1 downto 0);
+          end if;
+          quotient_int <= quotient_int(Q - 2 downto 0) & not trial(D + 1);
+          steps        <= steps - 1;
         elsif in_valid = '1' then
-          padded    := resize(numerator, WIDE);
-          remainder <= padded(D + Q - 1 downto Q);
-          quotient  <= padded(Q - 1 downto 0);
+          padded       := resize(numerator, WIDE);
+          remainder    <= padded(D + Q - 1 downto Q);
+          quotient_int <= padded(Q - 1 downto 0);
           -- Zero goes into any remainder, so every quotient bit comes out set.
-          divisor <= (others => '0') when padded(WIDE - 1 downto Q) >= denominator else denominator;
-          steps   <= Q;
+          if padded(WIDE - 1 downto Q) >= denominator then
+            divisor <= (others => '0');
+          else
+            divisor <= denominator;
+          end if;
+          steps <= Q;
         end if;
       end if;
       if rst = '1' then
@@ -64,4 +75,7 @@ begin
       end if;
     end if;
   end process;
+
+  in_ready <= in_ready_int;
+  quotient <= quotient_int;
 end architecture;

@@ -29,10 +29,10 @@ begin
     variable low_2, high_2 : signed(total'range);
   begin
     if rising_edge(clk) and en = '1' then
-      total <= low_2 + high_2;
+      total <= plus(low_2, high_2);
 
-      low_2  := (p_1(0) + p_1(1)) + (p_1(2) + p_1(3));
-      high_2 := (p_1(4) + p_1(5)) + (p_1(6) + p_1(7));
+      low_2  := plus(plus(p_1(0), p_1(1)), plus(p_1(2), p_1(3)));
+      high_2 := plus(plus(p_1(4), p_1(5)), plus(p_1(6), p_1(7)));
 
       for n in p_1'range loop
         p_1(n) := resize(multiply(

@@ -30,16 +30,18 @@ architecture rtl of bt_fifo is
   signal level              : unsigned(BITS downto 0);  -- beats in the RAM; the top bit means full
   signal push, advance, pop : std_logic;
   signal beat_in, beat_out  : std_logic_vector(WIDTH downto 0);
+
+  signal s_axis_tready_int, m_axis_tvalid_int : std_logic;
 begin
   assert DEPTH >= 2 and DEPTH = 2 ** BITS report "DEPTH must be a power of two" severity failure;
 
-  push          <= s_axis_tvalid and s_axis_tready;
-  advance       <= m_axis_tready or not m_axis_tvalid;
-  pop           <= advance and (or level);
-  s_axis_tready <= not level(BITS);
-  beat_in       <= s_axis_tlast & s_axis_tdata;
-  m_axis_tdata  <= beat_out(WIDTH - 1 downto 0);
-  m_axis_tlast  <= beat_out(WIDTH);
+  push              <= s_axis_tvalid and s_axis_tready_int;
+  advance           <= m_axis_tready or not m_axis_tvalid_int;
+  pop               <= advance and any_set(level);
+  s_axis_tready_int <= not level(BITS);
+  beat_in           <= s_axis_tlast & s_axis_tdata;
+  m_axis_tdata      <= beat_out(WIDTH - 1 downto 0);
+  m_axis_tlast      <= beat_out(WIDTH);
 
   beats : entity work.bt_ram
     generic map (WIDTH => WIDTH + 1, DEPTH => DEPTH)
@@ -58,17 +60,24 @@ begin
         tail <= tail + 1;
       end if;
       if push /= pop then
-        level <= level + 1 when push = '1' else level - 1;
+        if push = '1' then
+          level <= level + 1;
+        else
+          level <= level - 1;
+        end if;
       end if;
       if advance = '1' then
-        m_axis_tvalid <= pop;
+        m_axis_tvalid_int <= pop;
       end if;
       if rst = '1' then
-        head          <= (others => '0');
-        tail          <= (others => '0');
-        level         <= (others => '0');
-        m_axis_tvalid <= '0';
+        head              <= (others => '0');
+        tail              <= (others => '0');
+        level             <= (others => '0');
+        m_axis_tvalid_int <= '0';
       end if;
     end if;
   end process;
+
+  s_axis_tready <= s_axis_tready_int;
+  m_axis_tvalid <= m_axis_tvalid_int;
 end architecture;

@@ -2,6 +2,7 @@
 -- The data is wired straight to them all. Latency 0.
 library ieee;
 use ieee.std_logic_1164.all;
+use work.bt_pkg.all;
 
 entity bt_fork is
   generic (
@@ -19,19 +20,27 @@ end entity;
 
 architecture rtl of bt_fork is
   signal taken : std_logic_vector(WAYS - 1 downto 0);
+
+  signal in_ready_int : std_logic;
 begin
-  out_valid <= not taken when in_valid = '1' else (others => '0');
-  in_ready  <= and (out_ready or taken);
+  out_valid    <= not taken when in_valid = '1' else (others => '0');
+  in_ready_int <= all_set(out_ready or taken);
 
   p_taken : process (clk)
   begin
     if rising_edge(clk) then
       if in_valid = '1' then
-        taken <= (others => '0') when in_ready = '1' else taken or out_ready;
+        if in_ready_int = '1' then
+          taken <= (others => '0');
+        else
+          taken <= taken or out_ready;
+        end if;
       end if;
       if rst = '1' then
         taken <= (others => '0');
       end if;
     end if;
   end process;
+
+  in_ready <= in_ready_int;
 end architecture;

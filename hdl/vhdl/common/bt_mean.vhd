@@ -5,6 +5,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.bt_pkg.all;
 
 entity bt_mean is
   generic (
@@ -31,9 +32,9 @@ end entity;
 architecture rtl of bt_mean is
   constant SUM_WIDTH : positive := VALUE_WIDTH + COUNT_WIDTH;
   -- The quotient is twice the mean's magnitude: its last bit decides the rounding.
-  constant LEFT  : natural  := maximum(GAIN + 1, 0);
-  constant RIGHT : natural  := maximum(-GAIN - 1, 0);
-  constant Q     : positive := maximum(minimum(VALUE_WIDTH + GAIN, OUT_WIDTH), 1) + 1;
+  constant LEFT  : natural  := larger(GAIN + 1, 0);
+  constant RIGHT : natural  := larger(-GAIN - 1, 0);
+  constant Q     : positive := larger(smaller(VALUE_WIDTH + GAIN, OUT_WIDTH), 1) + 1;
 
   signal valid_1, negative_1 : std_logic;
   signal numerator_1         : unsigned(SUM_WIDTH + LEFT - 1 downto 0);
@@ -44,12 +45,16 @@ architecture rtl of bt_mean is
   signal quotient          : unsigned(Q - 1 downto 0);
   signal doubled_valid     : std_logic;
   signal doubled           : signed(Q downto 0);
+
+  signal halving : std_logic;
+
+  signal in_ready_int : std_logic;
 begin
-  g_divide : if SERIAL = 1 generate
+  g_serial : if SERIAL = 1 generate
     signal idle : std_logic;
   begin
-    in_ready <= not valid_1;
-    taken_1  <= en and idle;
+    in_ready_int <= not valid_1;
+    taken_1      <= en and idle;
 
     p_sign : process (clk)
     begin
@@ -66,9 +71,11 @@ begin
         clk => clk, rst => rst, en => en, in_valid => valid_1, in_ready => idle,
         numerator => numerator_1, denominator => count_1, out_valid => divided, quotient => quotient
       );
-  else generate
-    in_ready <= en;
-    taken_1  <= en;
+  end generate;
+
+  g_pipelined : if SERIAL = 0 generate
+    in_ready_int <= en;
+    taken_1      <= en;
 
     signs : entity work.bt_delay
       generic map (WIDTH => 1, DEPTH => Q + 1)
@@ -88,19 +95,31 @@ begin
     variable magnitude : unsigned(SUM_WIDTH - 1 downto 0);
   begin
     if rising_edge(clk) then
-      if in_valid = '1' and in_ready = '1' then
-        magnitude   := unsigned(-sum) when sum(SUM_WIDTH - 1) = '1' else unsigned(sum);
+      if in_valid = '1' and in_ready_int = '1' then
+        if sum(SUM_WIDTH - 1) = '1' then
+          magnitude := unsigned(-sum);
+        else
+          magnitude := unsigned(sum);
+        end if;
         valid_1     <= '1';
         negative_1  <= sum(SUM_WIDTH - 1);
         numerator_1 <= shift_right(shift_left(resize(magnitude, SUM_WIDTH + LEFT), LEFT), RIGHT);
-        count_1     <= to_unsigned(1, COUNT_WIDTH) when count = 0 else count;
+        if count = 0 then
+          count_1 <= to_unsigned(1, COUNT_WIDTH);
+        else
+          count_1 <= count;
+        end if;
       elsif taken_1 = '1' then
         valid_1 <= '0';
       end if;
       if en = '1' then
         doubled_valid <= divided;
         if divided = '1' then
-          doubled <= -signed('0' & quotient) when negative = '1' else signed('0' & quotient);
+          if negative = '1' then
+            doubled <= -signed('0' & quotient);
+          else
+            doubled <= signed('0' & quotient);
+          end if;
         end if;
         out_valid <= doubled_valid;
       end if;
@@ -113,9 +132,13 @@ begin
   end process;
 
   -- A quotient that overflowed is all ones, which saturates here.
+  halving <= en and doubled_valid;
+
   halve : entity work.bt_round_saturate
     generic map (IN_WIDTH => Q + 1, OUT_WIDTH => OUT_WIDTH, SHIFT => 1, ROUNDING => 2)
     port map (
-      clk => clk, en => en and doubled_valid, value => doubled, result => mean, clipped => clipped
+      clk => clk, en => halving, value => doubled, result => mean, clipped => clipped
     );
+
+  in_ready <= in_ready_int;
 end architecture;

@@ -31,7 +31,7 @@ architecture rtl of bt_multiply is
 
   function pieces(bits, is_signed, step : natural) return positive is
   begin
-    return (maximum(bits - choose(is_signed = 1, 18, step), 0) + step - 1) / step + 1;
+    return (larger(bits - choose(is_signed = 1, 18, step), 0) + step - 1) / step + 1;
   end function;
 
   constant A_PIECES : positive := pieces(A_WIDTH, A_SIGNED, A_STEP);
@@ -67,7 +67,7 @@ begin
         sum := row_3(0);
         for m in 1 to B_PIECES - 1 loop
           sum(WIDTH - 1 downto m * B_STEP) :=
-            sum(WIDTH - 1 downto m * B_STEP) + row_3(m)(WIDTH - 1 - m * B_STEP downto 0);
+            plus(sum(WIDTH - 1 downto m * B_STEP), row_3(m)(WIDTH - 1 - m * B_STEP downto 0));
         end loop;
         product <= sum;
       end if;
@@ -76,8 +76,9 @@ begin
         for m in 0 to B_PIECES - 1 loop
           sum := signed(resize(unsigned(resize(piece_2(m * A_PIECES), WIDTH + 1)), WIDTH));
           for n in 1 to A_PIECES - 1 loop
-            sum(WIDTH - 1 downto n * A_STEP) := sum(WIDTH - 1 downto n * A_STEP)
-              + piece_2(m * A_PIECES + n)(minimum(37, WIDTH - 1 - n * A_STEP) downto 0);
+            sum(WIDTH - 1 downto n * A_STEP) := plus(
+              sum(WIDTH - 1 downto n * A_STEP),
+              piece_2(m * A_PIECES + n)(smaller(37, WIDTH - 1 - n * A_STEP) downto 0));
           end loop;
           row_3(m) := sum;
         end loop;

@@ -30,7 +30,7 @@ architecture rtl of bt_multiply_shift is
   constant ROWS    : positive := (B_WIDTH + B_LIMB - 1) / B_LIMB;
   constant PARTIAL : positive := A_LIMB + B_LIMB;
   constant ROW     : positive := COLUMNS * A_LIMB + B_LIMB;
-  constant WIDE    : positive := maximum(COLUMNS * A_LIMB + ROWS * B_LIMB + 1, DROP + OUT_WIDTH);
+  constant WIDE    : positive := larger(COLUMNS * A_LIMB + ROWS * B_LIMB + 1, DROP + OUT_WIDTH);
   constant HALF    : unsigned(WIDE - 1 downto 0) :=
     shift_right(shift_left(to_unsigned(ROUND, WIDE), DROP), 1);
 
@@ -51,11 +51,11 @@ begin
       b_limbs := resize(b, b_limbs'length);
       total   := HALF;
       for r in 0 to ROWS - 1 loop
-        total(WIDE - 1 downto r * B_LIMB) := total(WIDE - 1 downto r * B_LIMB) + rows_2(r);
-        rows_2(r) := resize(partials_1(r * COLUMNS), ROW);
+        total(WIDE - 1 downto r * B_LIMB) := plus(total(WIDE - 1 downto r * B_LIMB), rows_2(r));
+        rows_2(r)                         := resize(partials_1(r * COLUMNS), ROW);
         for c in 1 to COLUMNS - 1 loop
-          rows_2(r)(c * A_LIMB + PARTIAL - 1 downto c * A_LIMB) :=
-            rows_2(r)(c * A_LIMB + PARTIAL - 1 downto c * A_LIMB) + partials_1(r * COLUMNS + c);
+          rows_2(r)(c * A_LIMB + PARTIAL - 1 downto c * A_LIMB) := plus(
+            rows_2(r)(c * A_LIMB + PARTIAL - 1 downto c * A_LIMB), partials_1(r * COLUMNS + c));
         end loop;
         for c in 0 to COLUMNS - 1 loop
           partials_1(r * COLUMNS + c) := multiply(

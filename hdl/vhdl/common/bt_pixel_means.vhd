@@ -74,6 +74,11 @@ architecture rtl of bt_pixel_means is
   signal complete_3, leaves          : std_logic;
   signal out_ready, out_last         : std_logic;
   signal out_pixel                   : unsigned(PIXEL_WIDTH - 1 downto 0);
+
+  signal taking, closing, a_moves, a_starts : std_logic;
+  signal b_moves, b_starts, means_valid     : std_logic;
+  signal packed_3                           : std_logic_vector(row_1'range);
+  signal means                              : std_logic_vector(m_axis_tdata'range);
 begin
   assert PIXEL_WIDTH > clog2(PIXELS + 2)
     report "PIXEL_WIDTH must reach past the grid" severity failure;
@@ -84,6 +89,8 @@ begin
   take    <= valid and not line_ended and (beyond or to_logic(target <= next_pixel));
   restart <= line_ended and beyond;
 
+  taking <= en and take;
+
   input : entity work.bt_skid_buffer
     generic map (WIDTH => PIXEL_WIDTH + B_WIDTH + A_WIDTH)
     port map (
@@ -91,7 +98,7 @@ begin
       s_axis_tdata => s_axis_tdata, s_axis_tvalid => s_axis_tvalid,
       s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast,
       m_axis_tdata => beat, m_axis_tvalid => valid,
-      m_axis_tready => en and take, m_axis_tlast => last
+      m_axis_tready => taking, m_axis_tlast => last
     );
 
   p_order : process (clk)
@@ -105,10 +112,18 @@ begin
           pixel      <= next_pixel;
           next_pixel <= next_pixel + 1;
           beyond     <= to_logic(pixel = PIXELS - 1);
-          address    <= (others => '0') when address = 2 * PIXELS - 1 else address + 1;
+          if address = 2 * PIXELS - 1 then
+            address <= (others => '0');
+          else
+            address <= address + 1;
+          end if;
         end if;
         if restart = '1' then
-          line <= 0 when line = 2 * LINES - 1 else line + 1;
+          if line = 2 * LINES - 1 then
+            line <= 0;
+          else
+            line <= line + 1;
+          end if;
         end if;
       end if;
       if rst = '1' or (en = '1' and restart = '1') then
@@ -125,12 +140,15 @@ begin
   end process;
 
   -- Stage 2 sums along the line. Stage 3 adds a closed pixel to its row, which a RAM keeps.
+  packed_3 <= std_logic_vector(row_3.count) & std_logic_vector(row_3.b & row_3.a);
+  closing  <= en and close;
+
   rows : entity work.bt_ram
     generic map (WIDTH => SUMS_WIDTH, DEPTH => 2 * PIXELS)
     port map (
       clk => clk, write => close_at(3), write_address => address_3,
-      write_data => std_logic_vector(row_3.count) & std_logic_vector(row_3.b & row_3.a),
-      read => en and close, read_address => address, read_data => row_1
+      write_data => packed_3,
+      read => closing, read_address => address, read_data => row_1
     );
 
   -- The last stage is written first, so each one reads the variables of the clock before.
@@ -189,16 +207,22 @@ begin
   out_last   <= to_logic(out_pixel = PIXELS - 1);
   clipped    <= (b_clipped and leaves) & (a_clipped and leaves);
 
+  a_moves  <= not a_valid or leaves;
+  a_starts <= complete_3 and b_ready;
+
   mean_a : entity work.bt_mean
     generic map (
       VALUE_WIDTH => A_WIDTH, COUNT_WIDTH => COUNT_WIDTH, OUT_WIDTH => A_MEAN_WIDTH,
       GAIN => A_GAIN, SERIAL => 1
     )
     port map (
-      clk => clk, rst => rst, en => not a_valid or leaves,
-      in_valid => complete_3 and b_ready, in_ready => a_ready, sum => row_3.a, count => row_3.count,
+      clk => clk, rst => rst, en => a_moves,
+      in_valid => a_starts, in_ready => a_ready, sum => row_3.a, count => row_3.count,
       out_valid => a_valid, mean => a_mean, clipped => a_clipped
     );
+
+  b_moves  <= not b_valid or leaves;
+  b_starts <= complete_3 and a_ready;
 
   mean_b : entity work.bt_mean
     generic map (
@@ -206,8 +230,8 @@ begin
       GAIN => B_GAIN, SERIAL => 1
     )
     port map (
-      clk => clk, rst => rst, en => not b_valid or leaves,
-      in_valid => complete_3 and a_ready, in_ready => b_ready, sum => row_3.b, count => row_3.count,
+      clk => clk, rst => rst, en => b_moves,
+      in_valid => b_starts, in_ready => b_ready, sum => row_3.b, count => row_3.count,
       out_valid => b_valid, mean => b_mean, clipped => b_clipped
     );
 
@@ -217,16 +241,23 @@ begin
       if rst = '1' then
         out_pixel <= (others => '0');
       elsif leaves = '1' then
-        out_pixel <= (others => '0') when out_last = '1' else out_pixel + 1;
+        if out_last = '1' then
+          out_pixel <= (others => '0');
+        else
+          out_pixel <= out_pixel + 1;
+        end if;
       end if;
     end if;
   end process;
+
+  means       <= std_logic_vector(b_mean & a_mean);
+  means_valid <= a_valid and b_valid;
 
   output : entity work.bt_skid_buffer
     generic map (WIDTH => B_MEAN_WIDTH + A_MEAN_WIDTH)
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => std_logic_vector(b_mean & a_mean), s_axis_tvalid => a_valid and b_valid,
+      s_axis_tdata => means, s_axis_tvalid => means_valid,
       s_axis_tready => out_ready, s_axis_tlast => out_last,
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast

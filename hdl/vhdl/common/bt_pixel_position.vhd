@@ -8,11 +8,11 @@ use work.bt_pkg.all;
 
 entity bt_pixel_position is
   generic (
-    RANGE_WIDTH : positive                                   := 27;
-    ORIGIN      : std_logic_vector(RANGE_WIDTH + 1 downto 0) := (others => '0');  -- signed
-    SCALE       : positive range 1 to 2 ** 24                := 2 ** 23;
-    DROP        : integer                                    := 21;
-    WIDTH       : positive                                   := 27
+    RANGE_WIDTH : positive                    := 27;
+    ORIGIN      : std_logic_vector            := (28 downto 0 => '0');  -- signed
+    SCALE       : positive range 1 to 2 ** 24 := 2 ** 23;
+    DROP        : integer                     := 21;
+    WIDTH       : positive                    := 27
   );
   port (
     clk            : in  std_logic;
@@ -37,7 +37,14 @@ architecture rtl of bt_pixel_position is
   signal offset_1   : signed(OFFSET_WIDTH - 1 downto 0);
   signal scaled_5   : signed(OFFSET_WIDTH + SCALE_WIDTH - 1 downto 0);
   signal position_6 : signed(WIDTH - 1 downto 0);
+
+  signal move_5 : std_logic;
+
+  signal position_int : signed(position'range);
 begin
+  assert ORIGIN'length = OFFSET_WIDTH
+    report "ORIGIN must have RANGE_WIDTH + 2 bits" severity failure;
+
   to_postings : entity work.bt_multiply
     generic map (A_WIDTH => OFFSET_WIDTH, B_WIDTH => SCALE_WIDTH, B_SIGNED => 0)
     port map (
@@ -45,12 +52,14 @@ begin
       product => scaled_5
     );
 
+  move_5 <= en and valid_at(5);
+
   clamp : entity work.bt_round_saturate
     generic map (
       IN_WIDTH => OFFSET_WIDTH + SCALE_WIDTH, OUT_WIDTH => WIDTH, SHIFT => DROP, ROUNDING => 0
     )
     port map (
-      clk => clk, en => en and valid_at(5), value => scaled_5, result => position_6,
+      clk => clk, en => move_5, value => scaled_5, result => position_6,
       clipped => open
     );
 
@@ -63,8 +72,8 @@ begin
         if valid = '1' then
           offset_1 <= signed(resize(ground_range, OFFSET_WIDTH)) - signed(ORIGIN);
         end if;
-        if valid_at(6) = '1' and (first_at(6) = '1' or position_6 > position) then
-          position <= position_6;
+        if valid_at(6) = '1' and (first_at(6) = '1' or position_6 > position_int) then
+          position_int <= position_6;
         end if;
       end if;
       if rst = '1' then
@@ -74,4 +83,6 @@ begin
   end process;
 
   position_valid <= valid_at(7);
+
+  position <= position_int;
 end architecture;

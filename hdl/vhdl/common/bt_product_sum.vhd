@@ -3,6 +3,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.bt_pkg.all;
 
 entity bt_product_sum is
   generic (
@@ -32,6 +33,8 @@ architecture rtl of bt_product_sum is
   signal ab_4, cd_4 : signed(WIDTH - 1 downto 0);
   signal sum_5      : signed(WIDTH downto 0);
   signal moving     : std_logic_vector(5 downto 1);  -- stages that hold valid operands
+
+  signal move_5 : std_logic;
 begin
   first : entity work.bt_multiply
     generic map (A_WIDTH => A_WIDTH, B_WIDTH => B_WIDTH)
@@ -47,19 +50,21 @@ begin
       moving <= moving(4 downto 1) & valid;
       if moving(4) = '1' then
         if SUBTRACT = 1 then
-          sum_5 <= resize(ab_4, WIDTH + 1) - cd_4;
+          sum_5 <= minus(resize(ab_4, WIDTH + 1), cd_4);
         else
-          sum_5 <= resize(ab_4, WIDTH + 1) + cd_4;
+          sum_5 <= plus(resize(ab_4, WIDTH + 1), cd_4);
         end if;
       end if;
     end if;
   end process;
+
+  move_5 <= en and moving(5);
 
   quantize : entity work.bt_round_saturate
     generic map (
       IN_WIDTH => WIDTH + 1, OUT_WIDTH => OUT_WIDTH, SHIFT => SHIFT, ROUNDING => ROUNDING
     )
     port map (
-      clk => clk, en => en and moving(5), value => sum_5, result => result, clipped => clipped
+      clk => clk, en => move_5, value => sum_5, result => result, clipped => clipped
     );
 end architecture;

@@ -28,6 +28,11 @@ end entity;
 architecture rtl of bt_ram is
   constant NARROW : natural  := choose(WIDTH > 9 and WIDTH mod 9 <= 4, WIDTH mod 9, 0);
   constant WIDE   : positive := WIDTH - NARROW;
+
+  constant IN_LUTS  : boolean := DEPTH <= 512;
+  constant VIVADO   : string  := choose(IN_LUTS, "distributed", "block");
+  constant QUARTUS  : string  := choose(IN_LUTS, "MLAB", "M20K");
+  constant SYNPLIFY : string  := choose(IN_LUTS, "distributed", "block_ram");
 begin
   g_column : for column in 0 to choose(NARROW > 0, 1, 0) generate
     subtype bits is natural range choose(column = 0, WIDE, WIDTH) - 1 downto column * WIDE;
@@ -36,7 +41,9 @@ begin
     p_memory : process (clk)
       -- A signal would cost a simulator some hundred bytes for each bit.
       variable memory : words;
-      attribute ram_style of memory : variable is memory_style(DEPTH <= 512);
+      attribute ram_style of memory    : variable is VIVADO;
+      attribute ramstyle of memory     : variable is QUARTUS;
+      attribute syn_ramstyle of memory : variable is SYNPLIFY;
     begin
       if rising_edge(clk) then
         if read = '1' then

@@ -25,9 +25,9 @@ end entity;
 
 architecture rtl of bt_round_saturate is
   -- Zeros go below the value until at least two bits are dropped: the half, and the rest.
-  constant DROPPED : positive := maximum(SHIFT, 2);
+  constant DROPPED : positive := larger(SHIFT, 2);
   -- Room for the rounding carry, and at least one bit above the result.
-  constant KEPT    : positive := maximum(IN_WIDTH - SHIFT, OUT_WIDTH) + 1;
+  constant KEPT    : positive := larger(IN_WIDTH - SHIFT, OUT_WIDTH) + 1;
   -- Bits from here up repeat the sign if the value fits.
   constant TOP     : natural  := OUT_WIDTH - OUT_SIGNED;
   constant ONES    : unsigned(OUT_WIDTH - 1 downto 0) := (others => '1');
@@ -41,11 +41,16 @@ begin
   begin
     if rising_edge(clk) and en = '1' then
       wide := shift_left(resize(value, wide'length), DROPPED - SHIFT);
-      tie_goes_up := wide(DROPPED) when ROUNDING = 3 else
-                     not wide(wide'high) when ROUNDING = 2 else '1';
+      if ROUNDING = 3 then
+        tie_goes_up := wide(DROPPED);
+      elsif ROUNDING = 2 then
+        tie_goes_up := not wide(wide'high);
+      else
+        tie_goes_up := '1';
+      end if;
       up := to_logic(ROUNDING /= 0) and wide(DROPPED - 1) and
-            (tie_goes_up or (or wide(DROPPED - 2 downto 0)));
-      rounded := wide(wide'high downto DROPPED) + signed'('0' & up);
+            (tie_goes_up or any_set(wide(DROPPED - 2 downto 0)));
+      rounded := plus(wide(wide'high downto DROPPED), signed'('0' & up));
       sign    := (others => to_logic(OUT_SIGNED = 1) and rounded(KEPT - 1));
       result  <= rounded(OUT_WIDTH - 1 downto 0);
       clipped <= '0';

@@ -32,8 +32,10 @@ architecture rtl of bt_saturation_counter is
   end function;
 
   signal ones_1 : unsigned(BITS - 1 downto 0);
+
+  signal count_int : std_logic_vector(count'range);
 begin
-  assert WIDTH >= BITS report "WIDTH must hold a count of all the flags" severity failure;
+  assert WIDTH >= BITS report "WIDTH must hold a count_int of all the flags" severity failure;
 
   p_count : process (clk)
     variable sum : unsigned(WIDTH downto 0);
@@ -41,17 +43,23 @@ begin
     if rising_edge(clk) then
       -- Testing for zero first spares a simulator the arithmetic on most clocks.
       ones_1 <= (others => '0');
-      if en = '1' and (or clipped) /= '0' then
+      if en = '1' and any_set(clipped) /= '0' then
         ones_1 <= ones(clipped);
       end if;
-      if (or ones_1) /= '0' then
-        sum   := resize(unsigned(count), WIDTH + 1) + ones_1;
-        count <= (others => '1') when sum(WIDTH) = '1' else std_logic_vector(sum(count'range));
+      if any_set(ones_1) /= '0' then
+        sum := resize(unsigned(count_int), WIDTH + 1) + ones_1;
+        if sum(WIDTH) = '1' then
+          count_int <= (others => '1');
+        else
+          count_int <= std_logic_vector(sum(count'range));
+        end if;
       end if;
       if rst = '1' then
-        ones_1 <= (others => '0');
-        count  <= (others => '0');
+        ones_1    <= (others => '0');
+        count_int <= (others => '0');
       end if;
     end if;
   end process;
+
+  count <= count_int;
 end architecture;

@@ -31,7 +31,8 @@ architecture rtl of bt_sincos is
 
   -- Drop DROP bits, ties up.
   function rounded(step : signed) return signed is
-    constant HALVES : signed(WIDTH downto 0) := resize(shift_right(step, DROP - 1), WIDTH + 1) + 1;
+    constant HALVES : signed(WIDTH downto 0) :=
+      plus(resize(shift_right(step, DROP - 1), WIDTH + 1), "01");
   begin
     return HALVES(WIDTH downto 1);
   end function;
@@ -56,8 +57,8 @@ begin
     variable cosine_step_5, sine_step_5      : signed(WIDTH + RADIANS - 1 downto 0);
   begin
     if rising_edge(clk) and en = '1' then
-      cosine <= cosine_5 - rounded(cosine_step_5);
-      sine   <= sine_5 + rounded(sine_step_5);
+      cosine <= minus(cosine_5, rounded(cosine_step_5));
+      sine   <= plus(sine_5, rounded(sine_step_5));
 
       cosine_5      := cosine_4;
       sine_5        := sine_4;

@@ -2,6 +2,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.bt_pkg.all;
 
 entity bt_square_root is
   generic (
@@ -39,7 +40,7 @@ begin
             partial(n + 1 downto 0) :=
               remainder(n - 1)(n - 1 downto 0) & rest(n - 1)(2 * WIDTH - 1 downto 2 * WIDTH - 2);
             trial(n + 1 downto 0) :=
-              partial(n + 1 downto 0) - ('0' & bits(n - 1)(n - 2 downto 0) & "01");
+              minus(partial(n + 1 downto 0), '0' & bits(n - 1)(n - 2 downto 0) & "01");
             if trial(n + 1) = '1' then
               remainder(n) := resize(partial(n downto 0), 2 * WIDTH);
             else

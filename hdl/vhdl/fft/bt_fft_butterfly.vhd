@@ -35,10 +35,15 @@ architecture rtl of bt_fft_butterfly is
   -- Block RAM needs a clock to itself. A short memory is read a stage later.
   constant READ_EARLY : boolean  := LOG2_DELAY > 5;
 
+  constant IN_LUTS  : boolean := not READ_EARLY or DELAY <= LUT_WORDS;
+  constant VIVADO   : string  := choose(IN_LUTS, "distributed", "block");
+  constant QUARTUS  : string  := choose(IN_LUTS, "MLAB", "M20K");
+  constant SYNPLIFY : string  := choose(IN_LUTS, "distributed", "block_ram");
+
   subtype sample is signed(2 * WIDTH - 1 downto 0);  -- Q above I
   subtype i_part is natural range WIDTH - 1 downto 0;
   subtype q_part is natural range 2 * WIDTH - 1 downto WIDTH;
-  subtype address is natural range 0 to maximum(DELAY, 2) - 1;
+  subtype address is natural range 0 to larger(DELAY, 2) - 1;
   type samples is array (address) of sample;
   type state is record
     valid, second, drain : boolean;
@@ -56,7 +61,9 @@ begin
     variable read_address_1                   : address;
     variable i_1, q_1                         : signed(IN_WIDTH - 1 downto 0);
     variable sample_2, held_1, held_2, stored : sample;
-    attribute ram_style of memory : variable is memory_style(not READ_EARLY or DELAY <= LUT_WORDS);
+    attribute ram_style of memory    : variable is VIVADO;
+    attribute ramstyle of memory     : variable is QUARTUS;
+    attribute syn_ramstyle of memory : variable is SYNPLIFY;
   begin
     if rising_edge(clk) then
       if en = '1' then
@@ -67,9 +74,10 @@ begin
         out_valid <= to_logic(state_2.drain or state_2.second);
         stored    := sample_2;
         if state_2.second then
-          out_i  <= held_2(i_part) + sample_2(i_part);
-          out_q  <= held_2(q_part) + sample_2(q_part);
-          stored := (held_2(q_part) - sample_2(q_part)) & (held_2(i_part) - sample_2(i_part));
+          out_i <= plus(held_2(i_part), sample_2(i_part));
+          out_q <= plus(held_2(q_part), sample_2(q_part));
+          stored := minus(held_2(q_part), sample_2(q_part))
+                    & minus(held_2(i_part), sample_2(i_part));
         elsif state_2.drain then
           out_i <= held_2(i_part);
           out_q <= held_2(q_part);

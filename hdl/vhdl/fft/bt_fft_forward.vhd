@@ -56,7 +56,7 @@ begin
         padding  <= '0';
       elsif en = '1' and valid = '1' then
         position <= position + 1;
-        padding  <= not (and position) and (padding or s_axis_tlast);
+        padding  <= not all_set(position) and (padding or s_axis_tlast);
       end if;
     end if;
   end process;

@@ -33,8 +33,9 @@ entity bt_fft_pass is
 end entity;
 
 architecture rtl of bt_fft_pass is
-  constant SUM_WIDTH   : positive := IN_WIDTH + minimum(LOG2_SPAN, 2);
+  constant SUM_WIDTH   : positive := IN_WIDTH + smaller(LOG2_SPAN, 2);
   constant LOG2_PERIOD : positive := LOG2_SPAN + 2 * INVERSE;
+  constant TWIDDLED    : boolean  := LOG2_PERIOD > 2 and LOG2_PERIOD <= LOG2_SIZE;
 
   signal half_valid, sum_valid : std_logic;
   signal half_i, half_q        : signed(IN_WIDTH downto 0);
@@ -42,7 +43,7 @@ architecture rtl of bt_fft_pass is
 begin
   butterfly_1 : entity work.bt_fft_butterfly
     generic map (
-      IN_WIDTH => IN_WIDTH, LOG2_DELAY => maximum(LOG2_SPAN - 1 - INVERSE, 0),
+      IN_WIDTH => IN_WIDTH, LOG2_DELAY => larger(LOG2_SPAN - 1 - INVERSE, 0),
       LUT_WORDS => LUT_WORDS
     )
     port map (
@@ -60,13 +61,15 @@ begin
         clk => clk, rst => rst, en => en, in_valid => half_valid, in_i => half_i, in_q => half_q,
         out_valid => sum_valid, out_i => sum_i, out_q => sum_q
       );
-  else generate
+  end generate;
+
+  g_radix_2 : if LOG2_SPAN = 1 generate
     sum_valid <= half_valid;
     sum_i     <= half_i;
     sum_q     <= half_q;
   end generate;
 
-  g_twiddled : if LOG2_PERIOD > 2 and LOG2_PERIOD <= LOG2_SIZE generate
+  g_twiddled : if TWIDDLED generate
     signal step    : std_logic;
     signal twiddle : std_logic_vector(2 * TWIDDLE_WIDTH - 1 downto 0);
   begin
@@ -86,7 +89,9 @@ begin
         coefficient => twiddle,
         out_valid => out_valid, out_i => out_i, out_q => out_q, clipped => clipped
       );
-  else generate
+  end generate;
+
+  g_last : if not TWIDDLED generate
     -- Every twiddle of the last pass is one.
     resizer : entity work.bt_complex_resize
       generic map (IN_WIDTH => SUM_WIDTH, OUT_WIDTH => WIDTH, SHIFT => SHIFT, ROUNDING => ROUNDING)

@@ -43,7 +43,11 @@ begin
     if rising_edge(clk) then
       if rst = '1' then
         position <= (others => '0');
-        filling  <= "111" when FOLDED else "001";
+        if FOLDED then
+          filling <= "111";
+        else
+          filling <= "001";
+        end if;
       elsif advance = '1' then
         position <= position + 1;
         filling  <= '0' & filling(2 downto 1);
@@ -78,7 +82,7 @@ begin
           q_2        := signed(word_1(2 * WIDTH - 1 downto WIDTH));
           quadrant_2 := quadrant_1;
           quadrant_1 := exponent(LOG2_SPAN - 1 downto LOG2_SPAN - 2);
-          if (and position(address'range)) = '1' then
+          if all_set(position(address'range)) = '1' then
             exponent <= (others => '0');
           else
             exponent <= exponent + unsigned'(position(LOG2_SPAN - 2) & position(LOG2_SPAN - 1));
@@ -89,7 +93,9 @@ begin
         end if;
       end if;
     end process;
-  else generate
+  end generate;
+
+  g_whole : if not FOLDED generate
     address <= position;
     twiddle <= word_1;
   end generate;

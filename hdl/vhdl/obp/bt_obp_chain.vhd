@@ -238,14 +238,19 @@ begin
     variable sum : unsigned(32 downto 0);
   begin
     if rising_edge(clk) then
-      sum := resize(unsigned(channel_counts(31 downto 0)), 33) + unsigned(channel_counts(63 downto 32));
-      saturation_counts(31 downto 0) <= (others => '1') when sum(32) = '1' else count(sum(31 downto 0));
+      sum := plus('0' & unsigned(channel_counts(31 downto 0)),
+                  unsigned(channel_counts(63 downto 32)));
+      if sum(32) = '1' then
+        saturation_counts(31 downto 0) <= (others => '1');
+      else
+        saturation_counts(31 downto 0) <= count(sum(31 downto 0));
+      end if;
     end if;
   end process;
 
   -- Compressed lines: the Doppler image and co-registration.
-  compressed_tvalid <= and channel_valid;
-  compressed_tlast  <= and channel_last;
+  compressed_tvalid <= all_set(channel_valid);
+  compressed_tlast  <= all_set(channel_last);
   channel_ready(0)  <= compressed_tready and channel_valid(1);
   channel_ready(1)  <= compressed_tready and channel_valid(0);
 

@@ -76,21 +76,25 @@ architecture rtl of bt_obp_control is
   begin
     return beat(64 * number + width - 1 downto 64 * number);
   end function;
+
+  signal running_int, busy_int, s_axis_block_tready_int : std_logic;
+  signal block_tvalid_int                               : std_logic;
+  signal blocks_int                                     : unsigned(blocks'range);
 begin
   clear          <= rst or start;
-  wanted         <= running and not stopping;
+  wanted         <= running_int and not stopping;
   cal_wanted     <= wanted and calibration;
   may_begin      <= wanted and in_hand and not echo_owed and not cal_owed;
   echo_permitted <= may_begin or echo_owed;
   cal_permitted  <= (may_begin and calibration) or cal_owed;
   begins         <= may_begin and (echo_entering or cal_entering);
-  working        <= begins or (or unsent_blocks) or (or unformed_swaths) or echo_in_block
+  working        <= begins or any_set(unsent_blocks) or any_set(unformed_swaths) or echo_in_block
                     or cal_owed or cal_in_block;
 
-  s_axis_block_tready <= wanted and not in_hand and not block_tvalid;
-  finishing           <= running and stopping and not busy;
-  overflow            <= echo_overflow or cal_overflow;
-  misframed           <= echo_misframed or cal_misframed;
+  s_axis_block_tready_int <= wanted and not in_hand and not block_tvalid_int;
+  finishing               <= running_int and stopping and not busy_int;
+  overflow                <= echo_overflow or cal_overflow;
+  misframed               <= echo_misframed or cal_misframed;
 
   echoes : entity work.bt_obp_input
     generic map (SAMPLES => BT_SAMPLES, LINES => 18, DEPTH => INPUT_DEPTH)
@@ -120,7 +124,7 @@ begin
     alias beat : std_logic_vector(511 downto 0) is s_axis_block_tdata;
   begin
     if rising_edge(clk) then
-      if s_axis_block_tvalid = '1' and s_axis_block_tready = '1' then
+      if s_axis_block_tvalid = '1' and s_axis_block_tready_int = '1' then
         in_hand       <= '1';
         block_lengths <= lane(beat, 2, BT_LENGTH_WIDTH) & lane(beat, 1, BT_TOPOGRAPHY_WIDTH)
                          & lane(beat, 0, BT_LENGTH_WIDTH);
@@ -129,7 +133,7 @@ begin
                          & lane(beat, 3, 1);
       end if;
       if block_tready = '1' then
-        block_tvalid <= '0';
+        block_tvalid_int <= '0';
       end if;
       if echo_entering = '1' then
         echo_owed <= '0';
@@ -138,11 +142,11 @@ begin
         cal_owed <= '0';
       end if;
       if begins = '1' then
-        in_hand      <= '0';
-        block_tvalid <= '1';
-        echo_owed    <= not echo_entering;
-        cal_owed     <= calibration and not cal_entering;
-        blocks       <= blocks + 1;
+        in_hand          <= '0';
+        block_tvalid_int <= '1';
+        echo_owed        <= not echo_entering;
+        cal_owed         <= calibration and not cal_entering;
+        blocks_int       <= blocks_int + 1;
       end if;
 
       if (begins or block_sent or swath_formed) = '1' then
@@ -154,27 +158,33 @@ begin
       elsif drain /= 0 then
         drain <= drain - 1;
       end if;
-      busy <= working or to_logic(drain /= 0);
+      busy_int <= working or to_logic(drain /= 0);
 
       if stop = '1' then
         stopping <= '1';
       end if;
       if finished = '1' then
-        running <= '0';
+        running_int <= '0';
       end if;
       if clear = '1' then
-        running         <= not rst;
-        stopping        <= '0';
-        in_hand         <= '0';
-        block_tvalid    <= '0';
-        echo_owed       <= '0';
-        cal_owed        <= '0';
-        blocks          <= (others => '0');
-        unsent_blocks   <= (others => '0');
-        unformed_swaths <= (others => '0');
-        drain           <= 0;
-        busy            <= '0';
+        running_int      <= not rst;
+        stopping         <= '0';
+        in_hand          <= '0';
+        block_tvalid_int <= '0';
+        echo_owed        <= '0';
+        cal_owed         <= '0';
+        blocks_int       <= (others => '0');
+        unsent_blocks    <= (others => '0');
+        unformed_swaths  <= (others => '0');
+        drain            <= 0;
+        busy_int         <= '0';
       end if;
     end if;
   end process;
+
+  running             <= running_int;
+  busy                <= busy_int;
+  blocks              <= blocks_int;
+  s_axis_block_tready <= s_axis_block_tready_int;
+  block_tvalid        <= block_tvalid_int;
 end architecture;

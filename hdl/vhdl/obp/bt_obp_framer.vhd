@@ -22,10 +22,12 @@ end entity;
 architecture rtl of bt_obp_framer is
   signal in_packet, closing, valid_1, last_1, en, move : std_logic;
   signal beat_1, checksum, leaving                     : std_logic_vector(255 downto 0);
+
+  signal s_axis_tready_int : std_logic;
 begin
-  move          <= s_axis_tvalid and s_axis_tready;
-  s_axis_tready <= en and not closing;
-  leaving       <= checksum when last_1 = '1' else beat_1;
+  move              <= s_axis_tvalid and s_axis_tready_int;
+  s_axis_tready_int <= en and not closing;
+  leaving           <= checksum when last_1 = '1' else beat_1;
 
   p_frame : process (clk)
   begin
@@ -70,4 +72,6 @@ begin
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );
+
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -43,13 +43,15 @@ architecture rtl of bt_obp_input is
   signal line                                : natural range 0 to LINES - 1;
   signal codes                               : std_logic_vector(4 * ADC - 1 downto 0);
   signal room, admitted, offered, move, last : std_logic;
+
+  signal in_block_int, overflow_int, s_axis_tready_int : std_logic;
 begin
-  admitted      <= in_block or permitted;
-  offered       <= s_axis_tvalid and admitted;
-  move          <= s_axis_tvalid and s_axis_tready;
-  last          <= to_logic(sample = SAMPLES - 1);
-  s_axis_tready <= room and admitted;
-  entering      <= move and not in_block;
+  admitted          <= in_block_int or permitted;
+  offered           <= s_axis_tvalid and admitted;
+  move              <= s_axis_tvalid and s_axis_tready_int;
+  last              <= to_logic(sample = SAMPLES - 1);
+  s_axis_tready_int <= room and admitted;
+  entering          <= move and not in_block_int;
 
   codes <= s_axis_tdata(47 + ADC downto 48) & s_axis_tdata(31 + ADC downto 32)
            & s_axis_tdata(15 + ADC downto 16) & s_axis_tdata(ADC - 1 downto 0);
@@ -67,25 +69,35 @@ begin
   begin
     if rising_edge(clk) then
       if move = '1' then
-        sample <= 0 when last = '1' else sample + 1;
         if last = '1' then
-          line <= 0 when line = LINES - 1 else line + 1;
+          sample <= 0;
+          if line = LINES - 1 then
+            line <= 0;
+          else
+            line <= line + 1;
+          end if;
+        else
+          sample <= sample + 1;
         end if;
-        in_block <= not (last and to_logic(line = LINES - 1));
+        in_block_int <= not (last and to_logic(line = LINES - 1));
         -- Lost samples put every later tlast out of place, which is no fault of the source.
-        if s_axis_tlast /= last and overflow = '0' then
+        if s_axis_tlast /= last and overflow_int = '0' then
           misframed <= '1';
         end if;
       elsif (s_axis_tvalid and live and (admitted or wanted)) = '1' then
-        overflow <= '1';
+        overflow_int <= '1';
       end if;
       if rst = '1' then
-        sample    <= 0;
-        line      <= 0;
-        in_block  <= '0';
-        overflow  <= '0';
-        misframed <= '0';
+        sample       <= 0;
+        line         <= 0;
+        in_block_int <= '0';
+        overflow_int <= '0';
+        misframed    <= '0';
       end if;
     end if;
   end process;
+
+  in_block      <= in_block_int;
+  overflow      <= overflow_int;
+  s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -23,21 +23,31 @@ end entity;
 
 architecture rtl of bt_obp_join is
   signal last : std_logic;
+
+  signal out_valid_int : std_logic;
+  signal turn_int      : natural range 0 to 15;
 begin
-  last       <= to_logic(turn = TIMES - 1);
-  out_valid  <= main_valid and side_valid;
-  main_ready <= out_ready and side_valid;
-  side_ready <= out_ready and main_valid and last;
+  last          <= to_logic(turn_int = TIMES - 1);
+  out_valid_int <= main_valid and side_valid;
+  main_ready    <= out_ready and side_valid;
+  side_ready    <= out_ready and main_valid and last;
 
   p_turn : process (clk)
   begin
     if rising_edge(clk) then
-      if out_valid = '1' and out_ready = '1' then
-        turn <= 0 when last = '1' else turn + 1;
+      if out_valid_int = '1' and out_ready = '1' then
+        if last = '1' then
+          turn_int <= 0;
+        else
+          turn_int <= turn_int + 1;
+        end if;
       end if;
       if rst = '1' then
-        turn <= 0;
+        turn_int <= 0;
       end if;
     end if;
   end process;
+
+  out_valid <= out_valid_int;
+  turn      <= turn_int;
 end architecture;

@@ -151,7 +151,12 @@ begin
   counts <= saturation_counts(255 downto 128) when second_half = '1' else
             saturation_counts(127 downto 0);
 
-  p_source : process (all)
+  p_source : process (
+    kind, estimate_tdata, estimate_tvalid, estimate_tlast, doppler, doppler_valid, doppler_last,
+    surface, surface_valid, surface_last, row_tdata, row_tvalid, row_tlast,
+    powers, powers_valid, powers_last, pixel, pixel_valid, pixel_last, counts, second_half,
+    averages_tdata, averages_tvalid, averages_tlast
+  )
   begin
     payload <= (others => '0');
     case kind is

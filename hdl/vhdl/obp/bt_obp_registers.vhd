@@ -78,8 +78,14 @@ architecture rtl of bt_obp_registers is
     return address mod 4 = 0 and address >= BT_REG_TRANSMIT_ANTENNA
            and address < BT_REG_TRANSMIT_ANTENNA + 4 * BT_OBP_PARAMETER_WORDS;
   end function;
+
+  signal s_axil_awready_int, s_axil_bvalid_int : std_logic;
+  signal s_axil_arready_int, s_axil_rvalid_int : std_logic;
+  signal live_int, calibration_int             : std_logic;
+  signal parameters_int                        : std_logic_vector(parameters'range);
+  signal table_q_int                           : std_logic_vector(table_q'range);
 begin
-  s_axil_wready <= s_axil_awready;
+  s_axil_wready <= s_axil_awready_int;
 
   p_write : process (clk)
     variable waits : std_logic;
@@ -87,10 +93,10 @@ begin
     variable address : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   begin
     if rising_edge(clk) then
-      waits          := s_axil_awvalid and s_axil_wvalid and not s_axil_awready;
-      value          := unsigned(s_axil_wdata);
-      address        := to_integer(unsigned(s_axil_awaddr));
-      s_axil_awready <= waits and (s_axil_bready or not s_axil_bvalid);
+      waits              := s_axil_awvalid and s_axil_wvalid and not s_axil_awready_int;
+      value              := unsigned(s_axil_wdata);
+      address            := to_integer(unsigned(s_axil_awaddr));
+      s_axil_awready_int <= waits and (s_axil_bready or not s_axil_bvalid_int);
       if waits = '1' then
         case address is
           when BT_REG_CONTROL | BT_REG_TABLE_Q => allowed <= true;
@@ -105,24 +111,28 @@ begin
       end if;
 
       if s_axil_bready = '1' then
-        s_axil_bvalid <= '0';
+        s_axil_bvalid_int <= '0';
       end if;
-      if s_axil_awready = '1' then
-        s_axil_bvalid <= '1';
-        s_axil_bresp  <= OKAY when allowed else SLVERR;
+      if s_axil_awready_int = '1' then
+        s_axil_bvalid_int <= '1';
+        if allowed then
+          s_axil_bresp <= OKAY;
+        else
+          s_axil_bresp <= SLVERR;
+        end if;
       end if;
 
       start       <= '0';
       stop        <= '0';
       table_write <= (others => '0');
-      if s_axil_awready = '1' and allowed then
+      if s_axil_awready_int = '1' and allowed then
         case address is
           when BT_REG_CONTROL =>
             start <= value(BT_CONTROL_START);
             stop  <= value(BT_CONTROL_STOP);
             if value(BT_CONTROL_START) = '1' then
-              live        <= value(BT_CONTROL_LIVE);
-              calibration <= value(BT_CONTROL_CALIBRATION);
+              live_int        <= value(BT_CONTROL_LIVE);
+              calibration_int <= value(BT_CONTROL_CALIBRATION);
             end if;
           when BT_REG_TABLE_SELECT =>
             table_select <= to_integer(value(2 downto 0));
@@ -130,10 +140,14 @@ begin
           when BT_REG_TABLE_OFFSET =>
             next_offset <= value(16 downto 0);
           when BT_REG_TABLE_Q =>
-            table_q <= s_axil_wdata;
+            table_q_int <= s_axil_wdata;
           when BT_REG_TABLE_DATA =>
             for n in table_write'range loop
-              table_write(n) <= '1' when table_select = n else '0';
+              if table_select = n then
+                table_write(n) <= '1';
+              else
+                table_write(n) <= '0';
+              end if;
             end loop;
             table_offset <= std_logic_vector(next_offset);
             table_data   <= s_axil_wdata;
@@ -141,24 +155,25 @@ begin
           when others =>
             for n in 0 to BT_OBP_PARAMETER_WORDS - 1 loop
               if address = BT_REG_TRANSMIT_ANTENNA + 4 * n then
-                parameters(32 * n + 31 downto 32 * n) <= s_axil_wdata and word(BT_OBP_PARAMETER_MASK, n);
+                parameters_int(32 * n + 31 downto 32 * n) <=
+                  s_axil_wdata and word(BT_OBP_PARAMETER_MASK, n);
               end if;
             end loop;
         end case;
       end if;
 
       if rst = '1' then
-        s_axil_awready <= '0';
-        s_axil_bvalid  <= '0';
-        start          <= '0';
-        stop           <= '0';
-        live           <= '0';
-        calibration    <= '0';
-        parameters     <= BT_OBP_PARAMETER_DEFAULTS;
-        table_write    <= (others => '0');
-        table_select   <= 0;
-        next_offset    <= (others => '0');
-        table_q        <= (others => '0');
+        s_axil_awready_int <= '0';
+        s_axil_bvalid_int  <= '0';
+        start              <= '0';
+        stop               <= '0';
+        live_int           <= '0';
+        calibration_int    <= '0';
+        parameters_int     <= BT_OBP_PARAMETER_DEFAULTS;
+        table_write        <= (others => '0');
+        table_select       <= 0;
+        next_offset        <= (others => '0');
+        table_q_int        <= (others => '0');
       end if;
     end if;
   end process;
@@ -167,15 +182,15 @@ begin
     variable address : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   begin
     if rising_edge(clk) then
-      s_axil_arready <= s_axil_arvalid and not s_axil_arready and not s_axil_rvalid;
+      s_axil_arready_int <= s_axil_arvalid and not s_axil_arready_int and not s_axil_rvalid_int;
       if s_axil_rready = '1' then
-        s_axil_rvalid <= '0';
+        s_axil_rvalid_int <= '0';
       end if;
-      if s_axil_arready = '1' then
-        address       := to_integer(unsigned(s_axil_araddr));
-        s_axil_rvalid <= '1';
-        s_axil_rresp  <= OKAY;
-        s_axil_rdata  <= (others => '0');
+      if s_axil_arready_int = '1' then
+        address           := to_integer(unsigned(s_axil_araddr));
+        s_axil_rvalid_int <= '1';
+        s_axil_rresp      <= OKAY;
+        s_axil_rdata      <= (others => '0');
         case address is
           when BT_REG_ID => s_axil_rdata <= BT_OBP_ID;
           when BT_REG_VERSION => s_axil_rdata <= BT_OBP_VERSION;
@@ -183,14 +198,14 @@ begin
           when BT_REG_STATUS =>
             s_axil_rdata(BT_STATUS_RUNNING)     <= running;
             s_axil_rdata(BT_STATUS_BUSY)        <= busy;
-            s_axil_rdata(BT_STATUS_LIVE)        <= live;
-            s_axil_rdata(BT_STATUS_CALIBRATION) <= calibration;
+            s_axil_rdata(BT_STATUS_LIVE)        <= live_int;
+            s_axil_rdata(BT_STATUS_CALIBRATION) <= calibration_int;
             s_axil_rdata(BT_STATUS_OVERFLOW)    <= overflow;
             s_axil_rdata(BT_STATUS_MISFRAMED)   <= misframed;
           when BT_REG_BLOCKS => s_axil_rdata <= std_logic_vector(blocks);
           when BT_REG_TABLE_SELECT => s_axil_rdata <= std_logic_vector(to_unsigned(table_select, 32));
           when BT_REG_TABLE_OFFSET => s_axil_rdata <= std_logic_vector(resize(next_offset, 32));
-          when BT_REG_TABLE_Q => s_axil_rdata <= table_q;
+          when BT_REG_TABLE_Q => s_axil_rdata <= table_q_int;
           when others => s_axil_rresp <= SLVERR;
         end case;
         for n in 0 to 7 loop
@@ -202,14 +217,23 @@ begin
         for n in 0 to BT_OBP_PARAMETER_WORDS - 1 loop
           if address = BT_REG_TRANSMIT_ANTENNA + 4 * n then
             s_axil_rresp <= OKAY;
-            s_axil_rdata <= word(parameters, n);
+            s_axil_rdata <= word(parameters_int, n);
           end if;
         end loop;
       end if;
       if rst = '1' then
-        s_axil_arready <= '0';
-        s_axil_rvalid  <= '0';
+        s_axil_arready_int <= '0';
+        s_axil_rvalid_int  <= '0';
       end if;
     end if;
   end process;
+
+  s_axil_awready <= s_axil_awready_int;
+  s_axil_bvalid  <= s_axil_bvalid_int;
+  s_axil_arready <= s_axil_arready_int;
+  s_axil_rvalid  <= s_axil_rvalid_int;
+  live           <= live_int;
+  calibration    <= calibration_int;
+  parameters     <= parameters_int;
+  table_q        <= table_q_int;
 end architecture;

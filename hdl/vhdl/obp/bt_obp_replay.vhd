@@ -27,9 +27,11 @@ architecture rtl of bt_obp_replay is
   signal turn                                 : natural range 0 to TIMES - 1;
   signal fresh, advance, step, store, fresh_1 : std_logic;
   signal arrived_1, stored_1                  : std_logic_vector(WIDTH - 1 downto 0);
+
+  signal m_axis_tvalid_int : std_logic;
 begin
   fresh   <= to_logic(turn = 0);
-  advance <= m_axis_tready or not m_axis_tvalid;
+  advance <= m_axis_tready or not m_axis_tvalid_int;
   step    <= advance and (s_axis_tvalid or not fresh);
   store   <= step and fresh;
 
@@ -47,7 +49,7 @@ begin
   begin
     if rising_edge(clk) then
       if advance = '1' then
-        m_axis_tvalid <= step;
+        m_axis_tvalid_int <= step;
       end if;
       if step = '1' then
         fresh_1   <= fresh;
@@ -55,14 +57,20 @@ begin
         beat      <= beat + 1;
         if beat = DEPTH - 1 then
           beat <= (others => '0');
-          turn <= 0 when turn = TIMES - 1 else turn + 1;
+          if turn = TIMES - 1 then
+            turn <= 0;
+          else
+            turn <= turn + 1;
+          end if;
         end if;
       end if;
       if rst = '1' then
-        beat          <= (others => '0');
-        turn          <= 0;
-        m_axis_tvalid <= '0';
+        beat              <= (others => '0');
+        turn              <= 0;
+        m_axis_tvalid_int <= '0';
       end if;
     end if;
   end process;
+
+  m_axis_tvalid <= m_axis_tvalid_int;
 end architecture;

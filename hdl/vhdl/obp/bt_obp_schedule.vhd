@@ -58,17 +58,25 @@ architecture rtl of bt_obp_schedule is
   signal cal_block     : natural range 0 to CAL - 1;
 
   signal due, interval_ends, window_full, posting_ends, image_ends, middle, droppable : boolean;
+
+  signal block_sent_int, finished_int, source_ready_int : std_logic;
+  signal kind_int                                       : natural range 0 to 15;
+  signal index_int                                      : unsigned(index'range);
+  signal line_int                                       : unsigned(line'range);
 begin
   window_full  <= age = WINDOW - 1;
   posting_ends <= posting_block = POSTING - 1;
   image_ends   <= image_block = IMAGE - 1;
   middle       <= age >= WINDOW / 2 and posting_block = (WINDOW / 2) mod POSTING;
   -- These two sources have beats for every block.
-  droppable <= kind = BT_PACKET_DOPPLER_APPLIED or kind = BT_PACKET_REFERENCE;
+  droppable <= kind_int = BT_PACKET_DOPPLER_APPLIED or kind_int = BT_PACKET_REFERENCE;
 
-  p_due : process (all)
+  p_due : process (
+    kind_int, applied_first, middle, posting_ends, window_full, image_ends, interval_ends,
+    calibration, cal_block
+  )
   begin
-    case kind is
+    case kind_int is
       when BT_PACKET_DOPPLER_APPLIED => due <= applied_first = '1';
       when BT_PACKET_REFERENCE => due <= middle;
       when BT_PACKET_INTERFEROGRAM => due <= posting_ends and window_full;
@@ -82,10 +90,10 @@ begin
 
   out_header <= to_logic(phase = HEADER);
   -- A header waits for its payload, so that its fault flags cover all the input behind it.
-  out_valid    <= source_valid and to_logic(phase = HEADER or phase = PAYLOAD);
-  source_ready <= (to_logic(phase = PAYLOAD) and out_ready) or to_logic(phase = DROP);
-  block_sent   <= to_logic(phase = NEXT_STEP and step = END_STEP - 1);
-  finished     <= to_logic(phase = NEXT_STEP and step = END_STEP);
+  out_valid        <= source_valid and to_logic(phase = HEADER or phase = PAYLOAD);
+  source_ready_int <= (to_logic(phase = PAYLOAD) and out_ready) or to_logic(phase = DROP);
+  block_sent_int   <= to_logic(phase = NEXT_STEP and step = END_STEP - 1);
+  finished_int     <= to_logic(phase = NEXT_STEP and step = END_STEP);
 
   p_steps : process (clk)
   begin
@@ -94,9 +102,9 @@ begin
         when LOAD =>
           for n in 0 to END_STEP loop
             if step = n then
-              kind  <= to_integer(unsigned(BT_PACKET_STEPS(64 * n + 3 downto 64 * n)));
-              swath <= BT_PACKET_STEPS(64 * n + 9 downto 64 * n + 8);
-              beats <= BT_PACKET_STEPS(64 * n + 63 downto 64 * n + 32);
+              kind_int <= to_integer(unsigned(BT_PACKET_STEPS(64 * n + 3 downto 64 * n)));
+              swath    <= BT_PACKET_STEPS(64 * n + 9 downto 64 * n + 8);
+              beats    <= BT_PACKET_STEPS(64 * n + 63 downto 64 * n + 32);
             end if;
           end loop;
           phase <= DECIDE;
@@ -105,38 +113,64 @@ begin
             if step = 0 then
               interval_ends <= applied_final = '1';
             end if;
-            phase <= HEADER when due else DROP when droppable else NEXT_STEP;
+            if due then
+              phase <= HEADER;
+            elsif droppable then
+              phase <= DROP;
+            else
+              phase <= NEXT_STEP;
+            end if;
           elsif finishing = '1' then
             step  <= END_STEP;
             phase <= LOAD;
           end if;
         when HEADER =>
           if source_valid = '1' and out_ready = '1' then
-            index <= index + 1;
-            phase <= PAYLOAD;
+            index_int <= index_int + 1;
+            phase     <= PAYLOAD;
           end if;
         when PAYLOAD | DROP =>
-          if (source_valid and source_ready and source_last) = '1' then
+          if (source_valid and source_ready_int and source_last) = '1' then
             phase <= NEXT_STEP;
           end if;
         when NEXT_STEP =>
-          step  <= 0 when (block_sent or finished) = '1' else step + 1;
+          if (block_sent_int or finished_int) = '1' then
+            step <= 0;
+          else
+            step <= step + 1;
+          end if;
           phase <= LOAD;
       end case;
 
-      if block_sent = '1' then
-        line          <= line + 9;
-        age           <= age when window_full else age + 1;
-        posting_block <= 0 when posting_ends else posting_block + 1;
-        image_block   <= 0 when image_ends else image_block + 1;
-        cal_block     <= 0 when cal_block = CAL - 1 else cal_block + 1;
+      if block_sent_int = '1' then
+        line_int <= line_int + 9;
+        if window_full then
+          age <= age;
+        else
+          age <= age + 1;
+        end if;
+        if posting_ends then
+          posting_block <= 0;
+        else
+          posting_block <= posting_block + 1;
+        end if;
+        if image_ends then
+          image_block <= 0;
+        else
+          image_block <= image_block + 1;
+        end if;
+        if cal_block = CAL - 1 then
+          cal_block <= 0;
+        else
+          cal_block <= cal_block + 1;
+        end if;
       end if;
 
       if rst = '1' then
         phase         <= LOAD;
         step          <= 0;
-        index         <= (others => '0');
-        line          <= (others => '0');
+        index_int     <= (others => '0');
+        line_int      <= (others => '0');
         age           <= 0;
         posting_block <= 0;
         image_block   <= 0;
@@ -144,4 +178,11 @@ begin
       end if;
     end if;
   end process;
+
+  block_sent   <= block_sent_int;
+  finished     <= finished_int;
+  kind         <= kind_int;
+  index        <= index_int;
+  line         <= line_int;
+  source_ready <= source_ready_int;
 end architecture;
