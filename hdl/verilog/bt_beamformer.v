@@ -1,4 +1,5 @@
-// Corner turn and unfocused azimuth compression (JPL D-79130, 6.5): bittrue/blocks/beamformer.py.
+// Corner turn and unfocused azimuth compression (JPL D-79130, 6.5):
+// bittrue/definition/beamformer.py.
 //
 // A bin's nine lines go down the pipeline on consecutive enabled clocks, and come out as its nine
 // beams. `starts` marks line 0, so the beat at stage n is line m when starts[n + m] is set.

@@ -1,5 +1,6 @@
 // Doppler centroid estimation on raw pulse pairs (JPL D-79130, 6.2):
-// bittrue/blocks/doppler_estimator.py. This unit counts blocks and intervals, and closes the loop.
+// bittrue/definition/doppler_estimator.py. This unit counts blocks and intervals, and closes the
+// loop.
 //
 // The samples wait only if a block's beat has not been taken by the start of its last line. The fit
 // runs while the next interval's samples come in; only that interval's `applied` waits for it.

@@ -1,4 +1,5 @@
-// Look angle and ground range of every bin (JPL D-79130, 6.7 and 7): bittrue/blocks/geometry.py.
+// Look angle and ground range of every bin (JPL D-79130, 6.7 and 7):
+// bittrue/definition/geometry.py.
 // One beat of lengths gives BINS beats, one each clock, with no gap between lines. Every word is
 // wide enough for any input codes. The binary points and the constants come from the model.
 `timescale 1ns / 1ps

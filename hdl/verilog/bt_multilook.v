@@ -1,5 +1,5 @@
 // Multilook averaging (JPL D-79130, 6.8): Parzen across the track, then a window along it.
-// The model is bittrue/blocks/multilook.py.
+// It is bittrue/definition/multilook.py.
 //
 // The looks wait in a FIFO while their bin's weights are worked out from its ground range. A swath
 // of a block takes a clock for each look and 36 for each pixel, whether or not it finishes a row.

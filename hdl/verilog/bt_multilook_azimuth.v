@@ -1,4 +1,4 @@
-// The overlapping windows along the track: Multilook.push in the model.
+// The overlapping windows along the track: bittrue/definition/multilook.py.
 //
 // A word of the RAM holds one value of every open row, newest first. In a posting's first block,
 // each row is read from the place of the one newer, so it ages without a pointer and the newest

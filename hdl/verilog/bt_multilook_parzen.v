@@ -1,4 +1,4 @@
-// A bin's Parzen weights on its four open pixels (JPL D-79130, 6.8): _parzen in the model.
+// A bin's Parzen weights on its four open pixels (JPL D-79130, 6.8): `parzen` in the definition.
 // Pixel p is open in slot p mod 4. One pipeline serves the slots in turn, so a position must hold
 // for four clocks. A pixel before the grid gets no weight. Latency 22; it cannot be stalled.
 `timescale 1ns / 1ps

@@ -1,4 +1,4 @@
-// The weighted means across the track of one block: Multilook.average_range in the model.
+// The weighted means across the track of one block: `average_range` in the definition.
 //
 // Four pixels are open, pixel p in slot p mod 4, each with exact sums for 9 beams of 4 fields. Each
 // clock either adds a look to all four, or sends one sum of a pixel that the line has passed to the

@@ -1,6 +1,6 @@
 // Co-registration with the 8-tap mirrored sinc (JPL D-79130, 6.4):
-// bittrue/blocks/sinc_interpolator.py. The transmitting channel is resampled by each bin's delay,
-// and the other only changes format.
+// bittrue/definition/sinc_interpolator.py. The transmitting channel is resampled by each bin's
+// delay, and the other only changes format.
 //
 // After each line, and after reset, the input waits while four zeros enter the window. They push
 // out that line's last bins, and are the bins beyond both it and the next.

@@ -1,4 +1,4 @@
--- The angle of x + jy as a signed fraction of a turn, by CORDIC: bittrue/blocks/arctangent.py.
+-- The angle of x + jy as a signed fraction of a turn, by CORDIC: bittrue/definition/arctangent.py.
 -- It iterates. `done` is set for one clock, at most WIDTH + 2 * BITS + 4 clocks after `start`.
 library ieee;
 use ieee.std_logic_1164.all;

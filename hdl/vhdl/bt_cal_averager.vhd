@@ -1,5 +1,5 @@
 -- Sample-by-sample averages of the three calibration paths (JPL D-79130, 6.1).
--- The model is bittrue/blocks/cal_averager.py.
+-- It is bittrue/definition/cal_averager.py.
 --
 -- One RAM holds five pulses of exact sums, in the order that they leave: loopback left and right,
 -- calRx left and right, and calHB. After the last averaged line they go through one divider, a beat

@@ -1,4 +1,4 @@
--- From an interval's sums to its Doppler: `_fit` in bittrue/blocks/doppler_estimator.py.
+-- From an interval's sums to its Doppler: `fit` in bittrue/definition/doppler_estimator.py.
 -- For each swath it takes four angles, unwraps them, and multiplies by the fit matrix one bit at a
 -- time. This happens once in an interval, so it uses no multiplier.
 library ieee;

@@ -1,5 +1,5 @@
 -- The Doppler image (JPL D-79130, 2.1): the mean of v[n] * conj(v[n + 1]) over each pixel's bins
--- and a row's lines. The model is bittrue/blocks/doppler_image.py. A generated ROM holds the first
+-- and a row's lines. It is bittrue/definition/doppler_image.py. A generated ROM holds the first
 -- bin of each pixel, then the end of the last, then zero.
 library ieee;
 use ieee.std_logic_1164.all;

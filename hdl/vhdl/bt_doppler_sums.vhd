@@ -1,4 +1,4 @@
--- The pulse-pair sums of the Doppler estimator: `_add_pair` in bittrue/blocks/doppler_estimator.py.
+-- The pulse-pair sums of the Doppler estimator: `sums` in bittrue/definition/doppler_estimator.py.
 -- An even line's windows wait in a buffer for the odd line of the same swath. It never stalls: at
 -- the end of an interval the sums are set aside, and the next interval starts from zero.
 library ieee;

@@ -1,5 +1,5 @@
 -- The interferogram, both powers, and phase flattening (JPL D-79130, 6.6 and 6.7).
--- The model is bittrue/blocks/interferometer.py. One beat each clock; latency 14.
+-- It is bittrue/definition/interferometer.py. One beat each clock; latency 14.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;

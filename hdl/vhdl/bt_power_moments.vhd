@@ -1,5 +1,5 @@
 -- Mean power and mean squared power of the centre beam, in rectangular pixels (JPL D-79130, 2.1).
--- The model is bittrue/blocks/power_moments.py. Each input line is one swath of one block.
+-- It is bittrue/definition/power_moments.py. Each input line is one swath of one block.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;

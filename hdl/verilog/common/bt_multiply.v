@@ -60,10 +60,11 @@ module bt_multiply #(
             {{(WIDTH - BITS) {(A_SIGN || B_SIGN) && piece_2[BITS-1]}}, piece_2} << A_LOW + B_LOW;
 
         if (A_SIGN || B_SIGN) begin : g_signed
+          /* verilator lint_off WIDTH */  // a piece with the operand's sign extends it
           always @(posedge clk)
             if (move_1)
-              /* verilator lint_off WIDTH */  // a piece with the operand's sign extends it
-              piece_2 <= (A_SIGN ? $signed(a_1[A_LOW+:A_BITS]) : $signed({1'b0, a_1[A_LOW+:A_BITS]}))
+              piece_2 <=
+                  (A_SIGN ? $signed(a_1[A_LOW+:A_BITS]) : $signed({1'b0, a_1[A_LOW+:A_BITS]}))
                   * (B_SIGN ? $signed(b_1[B_LOW+:B_BITS]) : $signed({1'b0, b_1[B_LOW+:B_BITS]}));
           /* verilator lint_on WIDTH */
         end else begin : g_unsigned

@@ -1,5 +1,5 @@
 // exp(2*pi*j*phase): the nearest table entry, turned by the first-order term of what remains.
-// It is bittrue.blocks.sincos.SinCos. The results have WIDTH - 2 fraction bits. Latency 6.
+// It is bittrue/definition/sincos.py. The results have WIDTH - 2 fraction bits. Latency 6.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"

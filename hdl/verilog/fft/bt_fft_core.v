@@ -1,5 +1,5 @@
-// The passes of one direction of the radix-2^2 FFT, with no reordering. The forward transform leaves
-// its bins in bit-reversed order, and the inverse takes them so.
+// The passes of one direction of the radix-2^2 FFT, with no reordering. The forward transform
+// leaves its bins in bit-reversed order, and the inverse takes them so.
 `timescale 1ns / 1ps
 `default_nettype none
 

@@ -1,4 +1,4 @@
--- Where a bin falls on a grid of pixels: PixelGrid.positions in bittrue/blocks/pixels.py.
+-- Where a bin falls on a grid of pixels: bittrue/definition/pixel_position.py.
 -- The position is in postings. It never moves back within a line, and saturates beyond the grid.
 -- Latency 7; `position` holds until the next one.
 library ieee;

@@ -1,5 +1,5 @@
 -- exp(2*pi*j*phase): the nearest table entry, turned by the first-order term of what remains.
--- It is bittrue.blocks.sincos.SinCos. The results have WIDTH - 2 fraction bits. Latency 6.
+-- It is bittrue/definition/sincos.py. The results have WIDTH - 2 fraction bits. Latency 6.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;

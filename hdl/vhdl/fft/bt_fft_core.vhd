@@ -1,5 +1,5 @@
--- The passes of one direction of the radix-2^2 FFT, with no reordering. The forward transform leaves
--- its bins in bit-reversed order, and the inverse takes them so.
+-- The passes of one direction of the radix-2^2 FFT, with no reordering. The forward transform
+-- leaves its bins in bit-reversed order, and the inverse takes them so.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;

@@ -1,6 +1,7 @@
 -- The forward twiddle factors of a radix-4 pass, in the order of its samples. Quarter k of a span
 -- takes exp(-2*pi*j*m*n/span) at its sample n, with m = 0, 2, 1, 3.
--- The pipeline fills itself after reset, sooner than a sample can arrive, then moves on each `step`.
+-- The pipeline fills itself after reset, sooner than a sample can arrive, then moves on each
+-- `step`.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;

@@ -1,4 +1,4 @@
--- The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/blocks/obp.py.
+-- The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/definition/obp.py.
 -- The testbench watches each block's output here, by the names that end in _tdata and so on.
 --
 -- The geometry is needed on both sides of the corner turn, a block apart in time. Working it out
