@@ -13,7 +13,7 @@ from bittrue.hardware.variants import is_large, on_small_sizes, other_words
 from . import own
 from .jobs import CAPTURE_CASE, Job, Options
 from .tools import LANGUAGE, require
-from .trials import Bench, Trial
+from .trials import Bench, Rig, Trial
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,15 @@ def _named(trials: list[Trial], names: Sequence[str]) -> list[Trial]:
     return [trial for trial in trials if trial.name in names or trial.case in cases]
 
 
-def _trials(request: Request, block: Block, label: str, config: Config) -> list[Trial]:
+def _rigs(request: Request, block: Block, say: Callable[[str], None]) -> dict[str, Rig]:
+    bench, configs = find_bench(block.name), _configs(request, block, say)
+    rigs = {label: Rig(block, config, bench.trials(config)) for label, config in configs}
+    return {**rigs, **bench.rigs()} if request.uses_default_configs else rigs
+
+
+def _trials(request: Request, label: str, rig: Rig) -> list[Trial]:
+    block, config, trials = rig.block, rig.config, list(rig.trials)
     bench = find_bench(block.name)
-    trials = list(bench.trials(config))
     if len({trial.name for trial in trials}) != len(trials) or not trials:
         raise ValueError(f"the bench of {block.name} needs trials, each with its own name")
     if request.options.capture is not None:
@@ -104,16 +110,16 @@ def plan(request: Request, say: Callable[[str], None] = print) -> list[Job]:
         require(simulator)
     jobs = []
     for block in blocks:
-        for label, config in _configs(request, block, say):
-            bench, trials = find_bench(block.name), _trials(request, block, label, config)
-            large = bench.small_only or is_large(config)
+        for label, rig in _rigs(request, block, say).items():
+            bench, trials = find_bench(block.name), _trials(request, label, rig)
+            large = bench.small_only or is_large(rig.config)
             for simulator in simulators if trials else ():
                 if not request.options.own_sources:
                     unit_file(block.unit, LANGUAGE[simulator], request.options.hdl)
                 seconds = (
                     bench.seconds * (1 if large else 0.2) * (1.5 if simulator == "ghdl" else 1)
                 )
-                jobs.append(Job(block, simulator, label, config, trials, seconds))
+                jobs.append(Job(rig.block, simulator, label, rig.config, trials, seconds, rig.edit))
     found = {name for job in jobs for trial in job.trials for name in (trial.name, trial.case)}
     for name in request.cases:
         if name not in found:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from bittrue.config import Config
+    from bittrue.hardware.block import Block
 
 # Files in the simulator's working folder.
 ORDERS = Path("trials.pickle")  #: the ports, then each trial with its recording
@@ -57,6 +58,17 @@ def standard_trials(cases: Iterable[str]) -> list[Trial]:
 
 
 @dataclass(frozen=True)
+class Rig:
+    """A job, in any simulator. Its block may have ports and cases of its own."""
+
+    block: "Block"
+    config: "Config"
+    trials: Sequence[Trial]
+    #: Changes a private copy of the HDL folder before it is built.
+    edit: "Callable[[Path, Config], None] | None" = None
+
+
+@dataclass(frozen=True)
 class Bench:
     """The testbench of one block."""
 
@@ -67,6 +79,8 @@ class Bench:
     variants: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     #: By configuration name, the cases or trials that the default plan keeps. Other names keep all.
     only: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: Further jobs of the default plan, by name. One that is named as a configuration replaces it.
+    rigs: Callable[[], Mapping[str, Rig]] = dict
 
 
 @dataclass

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
+from bittrue.fixed import portable
 from bittrue.fixed.format import Format
 from bittrue.hardware.block import Case
 from bittrue.hardware.segments import Segment
@@ -39,19 +40,26 @@ def impulse(rng: np.random.Generator, shape: tuple[int, ...], fmt: Format) -> Co
 def tone(rng: np.random.Generator, shape: tuple[int, ...], fmt: Format) -> Codes:
     """Half of full scale, with a frequency and phase of its own in each line."""
     frequency, phase = rng.uniform(-0.3, 0.3, (2, *shape[:-1], 1))
-    angle = 2 * np.pi * (frequency * np.arange(shape[-1]) + phase)
-    return _codes(np.stack([np.cos(angle), np.sin(angle)], axis=-1) / 2, fmt)
+    wave = portable.phasor(frequency * np.arange(shape[-1]) + phase)
+    return _codes(np.stack([wave.real, wave.imag], axis=-1) / 2, fmt)
 
 
 def noise(rng: np.random.Generator, shape: tuple[int, ...], fmt: Format) -> Codes:
     """Gaussian, at -15 dB of full scale in each component."""
-    return _codes(rng.normal(0, 10 ** (-15 / 20), (*shape, 2)), fmt)
+    return _codes(rng.normal(0, portable.from_decibels(-15 / 2), (*shape, 2)), fmt)
 
 
 def corners(rng: np.random.Generator, shape: tuple[int, ...], fmt: Format) -> Codes:
     """Each component at one of its limits: at random, but all at the lowest in the first line."""
     codes = rng.choice(np.array([fmt.min_code, fmt.max_code]), (*shape, 2))
     codes.reshape(-1, shape[-1], 2)[0] = fmt.min_code
+    return codes
+
+
+def loud(rng: np.random.Generator, shape: tuple[int, ...], fmt: Format) -> Codes:
+    """I in the top quarter of its range and Q in the bottom one, so that long sums grow large."""
+    codes = rng.integers(fmt.max_code // 2, fmt.max_code, (*shape, 2), endpoint=True)
+    codes[..., 1] *= -1
     return codes
 
 

@@ -11,7 +11,11 @@ from bittrue.hardware.top import packets, registers
 from bittrue.hardware.top.registers import ADDRESS
 
 from ..driver import Driver
+from ..scoreboard import Fault
+from ..streams import known
 from ._obp_scripts import plain
+
+_REPLY_CLOCKS = 50
 
 
 def _words(access: str) -> set[int]:
@@ -49,11 +53,26 @@ async def _table_bounds(driver: Driver, depths: list[int]) -> None:
         await _expect(driver, {select: number, offset: depth, q: depth})
 
 
+async def _reply_comes_unasked(driver: Driver) -> None:
+    """AXI lets a master wait for bvalid before it raises bready."""
+    replies = driver.registers.write_if.b_channel
+    replies.pause = True
+    await driver.tick()
+    write = cocotb.start_soon(driver.registers.write(ADDRESS["table_q"], bytes(4)))
+    for _ in range(_REPLY_CLOCKS):
+        await driver.tick()
+    if not known(driver.dut.s_axil_bvalid, "s_axil_bvalid"):
+        raise Fault("s_axil_bvalid waits for s_axil_bready")
+    replies.pause = False
+    await driver.reply("a write", write)
+
+
 async def register_port(driver: Driver, config: Config) -> None:
     """Every register and every refusal, with pauses on all five channels. Then the case."""
     rng, writer, reader = random.Random(0), driver.registers.write_if, driver.registers.read_if
     channels = [writer.aw_channel, writer.w_channel, writer.b_channel]
     channels += [reader.ar_channel, reader.r_channel]
+    await _reply_comes_unasked(driver)
     for channel in channels:
         channel.set_pause_generator(rng.random() < 0.3 for _ in itertools.count())
 

@@ -20,7 +20,7 @@ from ..streams import known
 _MOST_BLOCKS = 12  # more than the core can hold
 
 
-async def _expect_status(driver: Driver, **flags: bool) -> None:
+async def expect_status(driver: Driver, **flags: bool) -> None:
     wanted = STATUS.bits(*(name for name, value in flags.items() if value))
     name = f"status ({', '.join(flags)})"
     await driver.check_registers([Read(name, STATUS.address, wanted, STATUS.bits(*flags))])
@@ -68,7 +68,7 @@ async def _spoilt(driver: Driver) -> AsyncIterator[None]:
     driver.connect()
     monitors, driver.monitors = driver.monitors, []
     await driver.write_registers([control("start")])
-    await _expect_status(driver, overflow=False, misframed=False)
+    await expect_status(driver, overflow=False, misframed=False)
     driver.monitors = monitors
 
 
@@ -101,7 +101,7 @@ async def live(driver: Driver) -> None:
 async def _reset(driver: Driver, first: Phase) -> None:
     """Nothing may come out after it. The static parameters have to be written again."""
     await driver.reset()
-    await _expect_status(driver, **dict.fromkeys(STATUS.flags, False))
+    await expect_status(driver, **dict.fromkeys(STATUS.flags, False))
     parameters = [write for write in first.writes if write[0] >= registers.PARAMETERS[0].address]
     await driver.write_registers(parameters)
 
@@ -129,7 +129,7 @@ async def late_calibration(driver: Driver) -> None:
     await driver.stream(first, until=lambda: echo.sent == echo.due // block.due)
     for _ in range(driver.ports.quiet_clocks):
         await driver.tick()
-    await _expect_status(driver, busy=due > 0)  # a case on long lines has no pulses
+    await expect_status(driver, busy=due > 0)  # a case on long lines has no pulses
     cal.due = due
     await _finish_phase(driver, first)
     await _play(driver, rest)
@@ -156,7 +156,7 @@ async def stop_early(driver: Driver) -> None:
     while_busy = [(ADDRESS["table_data"], 1), (ADDRESS["transmit_antenna"], 1)]
     await driver.write_registers(while_busy, "SLVERR")
     await driver.write_registers(last.writes)
-    await _expect_status(driver, running=True, busy=True)
+    await expect_status(driver, running=True, busy=True)
     await driver.set_up(replace(last, writes=[]))
     await driver.stream(last, until=lambda: echo.sent == echo.due and cal.sent == cal.due)
     await driver.tick()
@@ -168,7 +168,7 @@ async def stop_early(driver: Driver) -> None:
     await driver.check_counts(last)
 
 
-async def _expect_header(driver: Driver, faults: InputFault, skip: bool) -> None:
+async def expect_header(driver: Driver, faults: InputFault, skip: bool) -> None:
     """Release the output and check the next header, or with `skip`, that after the next tlast."""
     dut = driver.dut
     dut.m_axis_tready.value = 1
@@ -185,9 +185,22 @@ async def _expect_header(driver: Driver, faults: InputFault, skip: bool) -> None
     raise Fault("no header came")
 
 
+async def _too_soon(driver: Driver, first: Phase, port: int) -> None:
+    """One live ADC input alone offers a sample, before there is a block to put it in."""
+    await driver.set_up(_restart(first, "live"))
+    offered = min(driver.sources[port].due, 1)  # a case on long lines has no pulses
+    for number, source in enumerate(driver.sources):
+        source.due = offered * (number == port)
+    await driver.tick()
+    await expect_status(driver, overflow=bool(offered), misframed=False)
+
+
 async def overflow(driver: Driver) -> None:
     """The output is held until a live source loses data. A start must then put all right."""
     first, rest = await _upload(driver)
+    for port in 0, 1:
+        async with _spoilt(driver):
+            await _too_soon(driver, first, port)
     async with _spoilt(driver):
         await _start_live(driver, first)
         echo, *_, block = driver.sources
@@ -198,17 +211,17 @@ async def overflow(driver: Driver) -> None:
         # The corner turn holds a block, so that much is safe whatever the output does.
         while echo.sent < block_beats:
             await driver.tick()
-        await _expect_status(driver, overflow=False)
+        await expect_status(driver, overflow=False)
         while not known(echo.valid, "tvalid") or known(echo.ready, "tready"):
             if echo.sent > _MOST_BLOCKS * block_beats:
                 raise Fault("the output was held, but no input was refused")
             await driver.tick()
-        await _expect_header(driver, InputFault.OVERFLOW, skip=True)
+        await expect_header(driver, InputFault.OVERFLOW, skip=True)
         driver.dut.m_axis_tready.value = 0
-        await _expect_status(driver, overflow=True, misframed=False)
+        await expect_status(driver, overflow=True, misframed=False)
         # The start cuts a packet short. That must still end with tlast, before the end packet.
         await driver.write_registers([control("start"), control("stop")])
-        await _expect_header(driver, InputFault(0), skip=True)
+        await expect_header(driver, InputFault(0), skip=True)
     await _play(driver, [_restart(first), *rest])
 
 
@@ -221,9 +234,9 @@ async def _misframe(driver: Driver, first: Phase, port: int, sample: int) -> Non
     source.beats = ((data, last ^ (n == wrong)) for n, (data, last) in enumerate(source.beats))
     for source.due, flagged in (wrong, False), (wrong + 3, True):
         await driver.stream(first, until=lambda: source.sent == source.due)
-        await _expect_status(driver, misframed=flagged, overflow=False)
+        await expect_status(driver, misframed=flagged, overflow=False)
     if not wrong:
-        await _expect_header(driver, InputFault.MISFRAMED, skip=False)
+        await expect_header(driver, InputFault.MISFRAMED, skip=False)
 
 
 async def misframed(driver: Driver) -> None:

@@ -1,11 +1,20 @@
 """`beamformer`, under every kind of traffic, and with one beat in and one out on each clock."""
 
-from bittrue.config import Config
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
+from bittrue.hardware.block import Bits
 from bittrue.hardware.blocks._channels import has_long_lines
 from bittrue.hardware.blocks.beamformer import BLOCK, LATENCY, case_blocks
 
-from ..trials import Bench, Trial, standard_trials
+from ..driver import Driver
+from ..rigs import preset
+from ..scoreboard import Fault
+from ..streams import known
+from ..trials import Bench, Rig, Trial, standard_trials
 from ._extremes import VARIANTS
 
 
@@ -25,10 +34,32 @@ def trials(config: Config) -> list[Trial]:
     ]
 
 
+def _third_stride(hdl: Path, config: Config) -> None:
+    """The corner turn's strides first fill their registers in its third block, so start there."""
+    columns = 2 * config.radar.bins
+    last = PULSES * columns - 1
+    preset(hdl, "bt_corner_turn", next_stride=Bits(columns**2 % last, last.bit_length()))
+
+
+async def emptied(driver: Driver, words: int) -> None:
+    """The corner turn ends with room for a block. To write one would take as long again."""
+    await driver.replay()
+    if (room := known(driver.dut.corner_turn.room, "room") + 1) != words:
+        raise Fault(f"the empty corner turn has room for {room} words, not {words}")
+
+
+def rigs() -> dict[str, Rig]:
+    flight = load_config("flight")
+    script = partial(emptied, words=2 * PULSES * flight.radar.bins)
+    chosen = [replace(trial, script=script) for trial in trials(flight)]
+    return {"flight": Rig(BLOCK, flight, chosen, _third_stride)}
+
+
 # The lines of `other_words` are several times as long as those of the variants.
 BENCH = Bench(
     trials,
     seconds=70,
     variants=VARIANTS,
+    rigs=rigs,
     only={"other_words": ("scene", "noise", "corners-idle-stall", "ties")},
 )

@@ -1,20 +1,27 @@
 """`cal_averager`: the averages leave while the unused lines come in, and every kind of traffic."""
 
+from collections.abc import Iterator
 from functools import partial
 
-from bittrue.config import Config
+import numpy as np
+
+from bittrue.config import Config, load_config
+from bittrue.hardware import stimulus
 from bittrue.hardware.blocks._averages import case_rows
 from bittrue.hardware.blocks.cal_averager import (
     AVERAGED_PULSES,
     BEAT_CLOCKS,
     BLOCK,
     LINE_PULSES,
+    average,
     case_lines,
     latency_bound,
 )
+from bittrue.hardware.segments import Segment
 
 from ..driver import Driver
-from ..trials import Bench, Trial
+from ..rigs import with_cases
+from ..trials import Bench, Rig, Trial
 from ._averages import ONLY, VARIANTS, average_trials
 
 
@@ -40,4 +47,18 @@ def trials(config: Config) -> list[Trial]:
     return average_trials(BLOCK, False, [timed, Trial("long", script=script, label="held")])
 
 
-BENCH = Bench(trials, seconds=10, small_only=True, variants=VARIANTS, only=ONLY)
+def _intervals(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+    """Two intervals, since only the second shows where the first one ended."""
+    section = config.calibration
+    counts = section.interval_lines, section.averaged_lines
+    shapes = ((lines, 2, 2, 2, section.samples) for lines in counts)
+    return average(config, (stimulus.loud(rng, shape, config.adc) for shape in shapes))
+
+
+def rigs() -> dict[str, Rig]:
+    config = load_config("flight").replace({"calibration.samples": 2})
+    block = with_cases(BLOCK, intervals=_intervals)
+    return {"flight_counts": Rig(block, config, [Trial("intervals")])}
+
+
+BENCH = Bench(trials, seconds=10, small_only=True, variants=VARIANTS, only=ONLY, rigs=rigs)

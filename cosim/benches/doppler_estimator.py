@@ -1,28 +1,33 @@
 """`doppler_estimator`: its loop under every kind of traffic, and an input that never waits."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import replace
 
-from bittrue.config import Config
+import numpy as np
+
+from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
-from bittrue.hardware.blocks._channels import has_long_lines
-from bittrue.hardware.blocks.doppler_estimator import ANGLE_INTERVALS, fit_clocks
+from bittrue.hardware import stimulus
+from bittrue.hardware.blocks._channels import any_codes, has_long_lines
+from bittrue.hardware.blocks.doppler_estimator import ANGLE_INTERVALS, BLOCK, estimate, fit_clocks
+from bittrue.hardware.segments import Segment
+from bittrue.tables.uploads import DopplerSettings
 
+from ..driver import Driver
+from ..rigs import flight_with_bins, shortened, with_cases
 from ..scoreboard import Fault
-from ..trials import Bench, Trial
+from ..trials import Bench, Rig, Trial
 from ._extremes import VARIANTS
 
-if TYPE_CHECKING:
-    from ..driver import Driver
 
-
-async def _finish(driver: "Driver") -> None:
+async def _finish(driver: Driver) -> None:
     (phase,) = driver.recording.phases
     await driver.stream(phase)
     await driver.settle()
     await driver.check_counts(phase)
 
 
-async def never_waits(driver: "Driver") -> None:
+async def never_waits(driver: Driver) -> None:
     """A sample is offered on every clock, and must be taken."""
     await driver.set_up(driver.recording.phases[0])
     samples = driver.sources[0]
@@ -34,7 +39,7 @@ async def never_waits(driver: "Driver") -> None:
     await _finish(driver)
 
 
-async def held_outputs(driver: "Driver") -> None:
+async def held_outputs(driver: Driver) -> None:
     """Each output in turn is refused until the block comes to a stop. Nothing may be lost."""
     await driver.set_up(driver.recording.phases[0])
     sinks = driver.monitors
@@ -46,6 +51,17 @@ async def held_outputs(driver: "Driver") -> None:
             still = 0 if any(await driver.tick()) else still + 1
         held.ready.value = 1
         driver.monitors = sinks
+    await _finish(driver)
+
+
+async def late_block(driver: Driver) -> None:
+    """A block's beat comes only once its samples have to wait for it, before their last line."""
+    (phase,), (samples, block) = driver.recording.phases, driver.sources
+    await driver.set_up(phase)
+    due, block.due = block.due, 0
+    before_last = driver.beats[samples.stream.name].edges[2 * PULSES - 1]
+    await driver.stream(phase, until=lambda: samples.sent == before_last)
+    block.due = due
     await _finish(driver)
 
 
@@ -74,10 +90,49 @@ def trials(config: Config) -> list[Trial]:
     ]
 
 
+def _intervals(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+    """One over ocean and one over land, and the block after them."""
+    settings = replace(DopplerSettings.of(config), windows=np.array([[0, 1], [1, 2]]))
+    shape, doppler = (PULSES, 2, 2, config.radar.samples), config.words.doppler.format
+    lands = np.repeat([False, True, False], [*settings.blocks, 1]).tolist()
+    blocks = (
+        (stimulus.loud(rng, shape, config.adc), land, any_codes(rng, (2, 2), doppler))
+        for land in lands
+    )
+    return estimate(config, (settings, blocks))
+
+
+def _far_windows(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+    """Windows at the end of the line. Only the left swath's first pair of lines reaches them."""
+    samples = config.radar.samples
+    windows = samples - np.array([[300, 200], [100, 0]])
+    settings = replace(DopplerSettings.of(config), windows=windows, blocks=np.array([2, 2]))
+    echo = np.zeros((2, PULSES, 2, 2, samples, 2), np.int64)
+    echo[0, :2, 0] = stimulus.noise(rng, (2, 2, samples), config.adc)
+    blocks = ((lines, False, np.zeros((2, 2), np.int64)) for lines in echo)
+    set_up, *segments = estimate(config, (settings, blocks))
+    yield set_up
+    for segment, lines in zip(segments, echo, strict=True):
+        yield shortened(segment, np.where(lines.any(axis=(2, 3, 4)), samples, 2))
+
+
+def rigs() -> dict[str, Rig]:
+    flight = load_config("flight")
+    with_far = replace(BLOCK, cases={**BLOCK.cases, "far_windows": _far_windows})
+    # The widest ADC takes the sums as far as so few samples can.
+    short = flight_with_bins(2, {"radar.adc_bits": 16})
+    long = Trial("intervals", script=late_block)
+    return {
+        "flight": Rig(with_far, flight, [Trial("far_windows"), *trials(flight)]),
+        "flight_counts": Rig(with_cases(BLOCK, intervals=_intervals), short, [long]),
+    }
+
+
 # The lines of `other_words` are several times as long as those of the variants.
 BENCH = Bench(
     trials,
     seconds=50,
     variants=VARIANTS,
+    rigs=rigs,
     only={"other_words": ("scene", "noise", "corners", "angles-reset")},
 )

@@ -10,7 +10,8 @@ from bittrue.hardware.blocks.multilook import (
     ragged_bins,
 )
 
-from ..trials import Bench, Trial
+from ..rigs import flight_with_bins, with_cases
+from ..trials import Bench, Rig, Trial
 from ._averages import ONLY, VARIANTS, average_trials
 
 _ONLY = {
@@ -32,4 +33,16 @@ def trials(config: Config) -> list[Trial]:
     return average_trials(BLOCK, saturates, timed)
 
 
-BENCH = Bench(trials, seconds=60, small_only=True, variants=VARIANTS, only=_ONLY)
+def rigs() -> dict[str, Rig]:
+    """Two rows of flight's window. Narrow words make the divider short, and so quick."""
+    words = {
+        "interferogram": {"width": 10, "integer": 9},
+        "product": {"width": 12, "integer": 9},
+        "range_weight": {"width": 6},
+    }
+    config = flight_with_bins(3, {"multilook.pixels": 2, "words": words})
+    block = with_cases(BLOCK, rows=BLOCK.cases["noise"])
+    return {"flight_counts": Rig(block, config, [Trial("rows")])}
+
+
+BENCH = Bench(trials, seconds=60, small_only=True, variants=VARIANTS, only=_ONLY, rigs=rigs)

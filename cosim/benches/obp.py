@@ -4,10 +4,13 @@ from functools import partial
 from typing import Any
 
 from bittrue.config import Config, load_config
+from bittrue.config.schema import PULSES
 from bittrue.hardware.block import STANDARD_CASES
 from bittrue.hardware.blocks.obp import SHORTEST
 
-from ..trials import Bench, Trial
+from ..rigs import flight_with_bins
+from ..trials import Bench, Rig, Trial
+from . import _hollow, _hollow_scripts
 from . import _obp_scripts as scripts
 from ._obp_counts import summed_counts
 from ._obp_registers import register_port
@@ -60,6 +63,48 @@ def trials(config: Config) -> list[Trial]:
     ]
 
 
+def _hollow_counts() -> Rig:
+    """Flight's intervals, rows and windows, until the second calibration interval has been sent."""
+    few = {"multilook.pixels": 2, "mitigation.image_edges": [2, 9], "calibration.samples": 2}
+    config = flight_with_bins(2, few | {"doppler.windows_m": TINY["doppler.windows_m"]})
+    lines = config.calibration.interval_lines + config.calibration.averaged_lines
+    block = _hollow.hollow(
+        lines_watched=False,
+        flags=partial(_hollow.whole_blocks, _hollow_scripts.MOST_BLOCKS),
+        intervals=partial(_hollow.whole_blocks, -(-lines // PULSES)),
+    )
+    chosen = [
+        Trial("flags", script=_hollow_scripts.overflow_alone, label="overflow"),
+        Trial("flags", script=partial(_hollow_scripts.far_entries, config=config), label="upload"),
+        Trial("flags", script=_hollow_scripts.cut_headers, label="cut"),
+        Trial("flags", script=_hollow_scripts.busy_alone, label="busy"),
+        Trial("intervals", script=_hollow_scripts.whole_run),
+    ]
+    return Rig(block, config, chosen, _hollow.hollow_out)
+
+
+def _hollow_lines() -> Rig:
+    """Flight's lines, pixels and tables. All but a row is due in the first block."""
+    config = load_config("flight").replace(
+        {
+            "multilook": {"window_blocks": 2, "posting_blocks": 1},
+            "words.azimuth_weight.integer": 1,
+            "mitigation.image_lines": PULSES,
+            "calibration.averaged_lines": 2,
+        }
+    )
+    block = _hollow.hollow(lines_watched=True, lines=_hollow.first_lines)
+    chosen = [
+        Trial("lines", script=partial(_hollow_scripts.far_entries, config=config), label="upload"),
+        Trial("lines", stall=0.02, script=_hollow_scripts.long_lines),
+    ]
+    return Rig(block, config, chosen, _hollow.hollow_out)
+
+
+def rigs() -> dict[str, Rig]:
+    return {"hollow_counts": _hollow_counts(), "hollow_lines": _hollow_lines()}
+
+
 # The counts take a few clocks, so they have a job of their own, which fails at once.
 BENCH = Bench(
     trials,
@@ -67,4 +112,5 @@ BENCH = Bench(
     small_only=True,
     variants={"tiny": TINY, "counts": TINY},
     only={"tiny": (*STANDARD_CASES, "upload"), "counts": ("brief",)},
+    rigs=rigs,
 )

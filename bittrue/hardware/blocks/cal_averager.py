@@ -59,7 +59,7 @@ def _constants(config: Config) -> dict[str, int]:
     }
 
 
-def _average(config: Config, groups: Iterable[Codes]) -> Iterator[Segment]:
+def average(config: Config, groups: Iterable[Codes]) -> Iterator[Segment]:
     model = CalAverager(config)
     for lines in groups:
         pulses = [
@@ -75,7 +75,7 @@ def _signal(
 ) -> Iterator[Segment]:
     shape = 2, 2, 2, 2, config.calibration.samples  # two lines at a time
     pairs = case_lines(config, extra_intervals) // 2
-    return _average(config, (signal(rng, shape, config.adc) for _ in range(pairs)))
+    return average(config, (signal(rng, shape, config.adc) for _ in range(pairs)))
 
 
 def _pulses(chunks: Iterable[Chunk]) -> Iterator[Codes]:
@@ -86,7 +86,7 @@ def _pulses(chunks: Iterable[Chunk]) -> Iterator[Codes]:
 
 
 def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
-    return _average(config, _pulses(chunks))
+    return average(config, _pulses(chunks))
 
 
 BLOCK = Block(

@@ -120,7 +120,9 @@ def _roms(config: Config) -> list[Rom]:
     return [Rom("arctangent", (turns,), [{"turns": rotation_angles(bits)}])]
 
 
-def _run(config: Config, *uploads: tuple[DopplerSettings, Iterable[_Block]]) -> Iterator[Segment]:
+def estimate(
+    config: Config, *uploads: tuple[DopplerSettings, Iterable[_Block]]
+) -> Iterator[Segment]:
     model = DopplerEstimator(config)
     for settings, blocks in uploads:
         model.settings = settings
@@ -163,14 +165,14 @@ def _blocks(
 def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
     """One interval over ocean, and the block that it corrects."""
     blocks = _blocks(config, rng, signal, (0, 1, 1))
-    return _run(config, (_any_settings(config, rng, 2, 4), blocks))
+    return estimate(config, (_any_settings(config, rng, 2, 4), blocks))
 
 
 def _upload(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """Intervals of each mode, with new settings between them. Only a first block sets the mode."""
     before = _blocks(config, rng, stimulus.noise, (1, 0, 0, 1, 0, 1))
     after = _blocks(config, rng, stimulus.noise, (1, 0, 0, 1, 1, 0, 1))
-    return _run(
+    return estimate(
         config,
         (_any_settings(config, rng, 2, 4), before),
         (_any_settings(config, rng, 4, 2), after),
@@ -202,7 +204,7 @@ def _angles(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
         (block(number), bool(number & 2), any_codes(rng, (2, 2), doppler))
         for number in range(2 * ANGLE_INTERVALS)
     )
-    return _run(config, (settings, blocks))
+    return estimate(config, (settings, blocks))
 
 
 def _whole_blocks(config: Config, chunks: Iterable[Chunk]) -> Iterator[_Block]:
@@ -214,7 +216,7 @@ def _whole_blocks(config: Config, chunks: Iterable[Chunk]) -> Iterator[_Block]:
 
 
 def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
-    return _run(config, (DopplerSettings.of(config), _whole_blocks(config, chunks)))
+    return estimate(config, (DopplerSettings.of(config), _whole_blocks(config, chunks)))
 
 
 def _scene(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
@@ -222,7 +224,7 @@ def _scene(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     settings = replace(DopplerSettings.of(config), blocks=np.array([2, 2]))
     lines = (2 if has_long_lines(config) else 5) * PULSES
     chunks = stimulus.scene(config, rng, lines, pitch_deg=0.02)
-    return _run(config, (settings, _whole_blocks(config, chunks)))
+    return estimate(config, (settings, _whole_blocks(config, chunks)))
 
 
 BLOCK = Block(

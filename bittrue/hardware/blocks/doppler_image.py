@@ -53,7 +53,7 @@ def _roms(config: Config) -> list[Rom]:
     return [Rom("image_edges", (edge,), [{"edge": [*config.mitigation.image_edges, 0]}])]
 
 
-def _average(config: Config, blocks: Iterable[Codes]) -> Iterator[Segment]:
+def average(config: Config, blocks: Iterable[Codes]) -> Iterator[Segment]:
     model = DopplerImage(config)
     for lines in blocks:
         clipped: Counter[str] = Counter()
@@ -64,13 +64,13 @@ def _average(config: Config, blocks: Iterable[Codes]) -> Iterator[Segment]:
 
 def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
     shape, fmt = (PULSES, 2, config.radar.bins), config.words.compressed.format
-    return _average(config, (signal(rng, shape, fmt) for _ in range(case_lines(config) // PULSES)))
+    return average(config, (signal(rng, shape, fmt) for _ in range(case_lines(config) // PULSES)))
 
 
 def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
     channel = CHANNELS.index(config.mitigation.channel)
     blocks = tapped(config, chunks, "compressed")
-    return _average(config, (lines[:, :, channel] for (lines,) in blocks))
+    return average(config, (lines[:, :, channel] for (lines,) in blocks))
 
 
 BLOCK = Block(

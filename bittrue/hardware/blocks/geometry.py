@@ -13,6 +13,7 @@ from bittrue.blocks.geometry import Geometry, GeometryConstants
 from bittrue.blocks.obp import length_codes
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
+from bittrue.fixed import portable
 from bittrue.fixed.format import Format
 from bittrue.hardware import stimulus
 from bittrue.hardware.block import Bits, Block
@@ -107,7 +108,7 @@ def _impulse(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
 def _tone(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """The altitude, the topography and the window all swing about their nominal values."""
     lines, height = case_lines(config), config.orbit.altitude_m
-    swing = np.sin(np.outer(np.arange(lines), [0.7, 1.1, 1.9]) + rng.uniform(0, 6, 3))
+    swing = portable.sin(np.outer(np.arange(lines), [0.7, 1.1, 1.9]) + rng.uniform(0, 6, 3))
     altitude, topography = height + 1.5e4 * swing[:, 0], 4e3 * swing[:, 1]
     window_start = altitude - topography + 1.5e3 * (1 + swing[:, 2])
     return _in_metres(config, np.column_stack([altitude, topography, window_start]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from bittrue.config import Config, tables
 from bittrue.config.schema import BEAMS, CHANNELS, PULSES
+from bittrue.fixed import portable
 from bittrue.hardware import stimulus
 from bittrue.hardware.block import Bits, Block, find_block
 from bittrue.hardware.blocks._channels import has_long_lines
@@ -49,7 +50,7 @@ def _predictions(config: Config, rng: np.random.Generator, blocks: int) -> np.nd
     return rng.uniform(-1, 1, (blocks, 2, 2)) * config.radar.prf_hz * [0.05, 1e-6]
 
 
-def _chunks(
+def signal_chunks(
     config: Config, rng: np.random.Generator, signal: stimulus.Signal, blocks: int
 ) -> Iterator[Chunk]:
     """Each block has a geometry of its own. Long lines go without calibration pulses."""
@@ -82,12 +83,14 @@ def case_blocks(config: Config) -> int:
 
 
 def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
-    return whole_run(_short_intervals(config), _chunks(config, rng, signal, case_blocks(config)))
+    return whole_run(
+        _short_intervals(config), signal_chunks(config, rng, signal, case_blocks(config))
+    )
 
 
 def _brief(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """One short interval of noise, with no calibration."""
-    chunks = _chunks(config, rng, stimulus.noise, SHORTEST)
+    chunks = signal_chunks(config, rng, stimulus.noise, SHORTEST)
     return whole_run(_short_intervals(config), (replace(c, calibration=None) for c in chunks))
 
 
@@ -118,7 +121,7 @@ def _other_tables(config: Config, rng: np.random.Generator, level: float) -> Con
 
 def _corners(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """Full scale into the largest references. The first window starts far beyond the swath."""
-    first, *rest = _chunks(config, rng, stimulus.corners, case_blocks(config))
+    first, *rest = signal_chunks(config, rng, stimulus.corners, case_blocks(config))
     first = replace(first, window_start=np.array([2.0**20 - 1]))
     return whole_run(_other_tables(_short_intervals(config), rng, 1), [first, *rest])
 
@@ -127,10 +130,10 @@ def _upload(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """An interval, new tables and static parameters, and the rest of a row."""
     run = Run(_short_intervals(config))
     yield run.start(calibration=not has_long_lines(config))
-    yield from run.feed(_chunks(config, rng, stimulus.noise, SHORTEST))
+    yield from run.feed(signal_chunks(config, rng, stimulus.noise, SHORTEST))
     yield run.upload(_other_tables(run.model.config, rng, 0.25))
     blocks = max(case_blocks(config) - SHORTEST, SHORTEST)
-    yield from run.feed(_chunks(config, rng, stimulus.noise, blocks))
+    yield from run.feed(signal_chunks(config, rng, stimulus.noise, blocks))
     yield run.stop()
 
 
@@ -140,7 +143,7 @@ def flown(config: Config, rng: np.random.Generator, chunks: Iterable[Chunk]) -> 
     for chunk in chunks:
         block = done + np.arange(len(chunk.altitude))
         done += len(block)
-        climb, tide = 0.04 * block, 0.3 * np.sin(block)
+        climb, tide = 0.04 * block, 0.3 * portable.sin(block)
         yield replace(
             chunk,
             altitude=chunk.altitude + climb,

@@ -8,6 +8,7 @@ import numpy as np
 from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
 from bittrue.config import Config, tables
 from bittrue.config.schema import SWATHS
+from bittrue.fixed import portable
 from bittrue.fixed.arrays import Codes
 from bittrue.hardware import stimulus
 from bittrue.hardware.block import Bits, Block
@@ -73,7 +74,7 @@ def _corners(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """Full scale into the largest references."""
     lines = _lines(config, rng, stimulus.corners)
     # The right reference matches the right line, which then adds up in phase in every stage.
-    spectrum = np.fft.fft(lines[1] @ [1, 1j], config.range_compression.fft_size)
+    spectrum = portable.fft(lines[1, :, 0] + 1j * lines[1, :, 1], config.range_compression.fft_size)
     reference, fmt = _extreme_reference(config, rng), config.words.reference.format
     signs = np.stack([spectrum.real, -spectrum.imag], axis=-1)
     reference[1] = np.where(signs < -1e-6, fmt.min_code, fmt.max_code)

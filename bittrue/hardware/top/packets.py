@@ -173,20 +173,23 @@ def constants(config: Config) -> dict[str, int | Bits]:
 
 
 class Encoder:
-    """The packets of one run, each as [beat, lane], from start to stop."""
+    """The packets of one run, each as [beat, lane], from start to stop.
 
-    def __init__(self, config: Config) -> None:
+    Its headers count from `index` and `line`, which a start sets to zero.
+    """
+
+    def __init__(self, config: Config, index: int = 0, line: int = 0) -> None:
         self._payloads = payloads(config)
         self._signature = signature(config)
         self._multilook = config.multilook
-        self._index = self._block = 0
+        self._index, self._line, self._block = index, line, 0
 
     def _packets(self, arrays: Arrays) -> Iterator[Codes]:
         for kind, swath in STEPS:
             payload = self._payloads[kind]
             if payload.lanes.keys() <= arrays.keys():
                 row = 0 if swath == BOTH else (0, swath)
-                fields = (MAGIC, FORMAT_VERSION, kind, swath, 0, self._index, self._block * PULSES)
+                fields = (MAGIC, FORMAT_VERSION, kind, swath, 0, self._index, self._line)
                 header = np.array([(*fields, payload.beats, self._signature)], HEADER)
                 values = {name: arrays[name][row] for name in payload.lanes}
                 beats = np.vstack([header.view("<i8"), payload.pack(values)])
@@ -202,6 +205,7 @@ class Encoder:
             arrays |= dict(zip(_REFERENCES, lengths[:, None], strict=True))
         packets = list(self._packets(arrays))
         self._block += 1
+        self._line += PULSES
         return packets
 
     def end(self, saturation: Mapping[str, int]) -> list[Codes]:

@@ -40,7 +40,7 @@ def inputs(config: Config) -> tuple[Stream, ...]:
     )
 
 
-def _block_inputs(block: Chunk, config: Config) -> dict[str, Columns]:
+def block_inputs(block: Chunk, config: Config) -> dict[str, Columns]:
     land = block.land is not None and bool(block.land[0])
     lanes = (*length_codes(block, config)[0], int(land), *prediction_codes(block, config).flat)
     streams: dict[str, Columns] = {
@@ -52,7 +52,7 @@ def _block_inputs(block: Chunk, config: Config) -> dict[str, Columns]:
     return streams
 
 
-def _output(sent: list[Codes]) -> dict[str, Columns]:
+def output(sent: list[Codes]) -> dict[str, Columns]:
     if not sent:
         return {}
     last = np.concatenate([np.arange(len(packet)) == len(packet) - 1 for packet in sent])
@@ -89,7 +89,7 @@ class Run:
             sent = self._encoder.block(arrays, length_codes(block, config)[0])
             inner = probes.expected(arrays) if self._probed else {}
             self._blocks += 1
-            yield Segment(_block_inputs(block, config), _output(sent) | inner)
+            yield Segment(block_inputs(block, config), output(sent) | inner)
 
     def stop(self) -> Segment:
         saturation = self.model.saturation
@@ -100,7 +100,7 @@ class Run:
             **{f"saturation_{block}": count for block, count in counts},
         }
         return Segment(
-            expected=_output(self._encoder.end(saturation)),
+            expected=output(self._encoder.end(saturation)),
             saturations=sum(saturation.values()),
             writes=[registers.control("stop")],
             reads=[Read(name, registers.ADDRESS[name], value) for name, value in values.items()],
