@@ -1,7 +1,9 @@
 """The mutants, their sample, and what counts as catching one."""
 
+import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +12,7 @@ from bittrue.hardware.block import block_names
 from bittrue.hardware.sources import HDL, LANGUAGES
 from cosim.jobs import Options
 from cosim.plan import Request, plan
+from verification.counters import flight_counts
 from verification.mutation.campaign import (
     LEAST_MUTANTS,
     Finding,
@@ -18,9 +21,10 @@ from verification.mutation.campaign import (
     read_listed,
     shortfalls,
 )
-from verification.mutation.faults import KINDS, Edit, Mutant, mutants
+from verification.mutation.faults import KINDS, LOST_TOP_BITS, Mutant, mutants
 from verification.mutation.runs import Runs
 from verification.mutation.sample import SHARED, drawn, parts
+from verification.mutation.views import Edit
 
 VERILOG = """\
 module bt_x #(
@@ -75,6 +79,51 @@ def test_only_logic_is_mutated():
         ("sign extension", "resize(a, W + 2)", "signed(resize(unsigned(a), W + 2))"),
         ("index or bound", "", " - 1"),
     }
+
+
+def becomes(kind, file, body):
+    """The mutants of one kind, in a unit that holds only `body`."""
+    head = ");\n" if file.endswith(".v") else "architecture rtl of x is\nbegin\n"
+    language = "verilog" if file.endswith(".v") else "vhdl"
+    return {m.becomes for m in mutants(file, head + body, language) if m.kind == kind}
+
+
+def test_a_counter_and_its_comparison_lose_the_top_bit_that_flight_needs():
+    assert becomes(LOST_TOP_BITS, "bt_cal_averager.v", "if (line == LAST) line <= line + 1;") == {
+        "if ((line) % 2048 == (LAST) % 2048) line <= line + 1;",
+        "if (line == LAST) line <= (line + 1) % 2048;",
+    }
+    assert becomes(LOST_TOP_BITS, "bt_obp_schedule.vhd", "due <= cal_block = CAL - 1 and x;") >= {
+        "due <= (cal_block) mod 256 = (CAL - 1) mod 256 and x;"
+    }
+    # It counts to 2, so a step down never needs the top bit.
+    assert not becomes(LOST_TOP_BITS, "bt_corner_turn.vhd", "swaths <= swaths - 1;")
+
+
+def test_each_term_of_an_or_is_dropped():
+    assert becomes("dropped OR term", "x.v", "assign f = a || (b && c[1]) || d != 0 ? g : h;") == {
+        "assign f = (b && c[1]) || d != 0 ? g : h;",
+        "assign f = a || d != 0 ? g : h;",
+        "assign f = a || (b && c[1]) ? g : h;",
+    }
+    assert becomes("dropped OR term", "x.vhd", "if e and (a = 1 or f(b, c)) then") == {
+        "if e and (a = 1) then",
+        "if e and (f(b, c)) then",
+    }
+
+
+def test_every_counter_of_the_hdl_has_its_flight_range(every):
+    counts, counted = flight_counts(), set()
+    for path in HDL.rglob("bt_*.v*"):
+        steps = re.findall(
+            r"\b([a-z]\w*?)(_int)? +<= [^;]*\b\1(?:_int)?\)? [-+] 1\b", path.read_text()
+        )
+        counted |= {(path.stem, name) for name, _ in steps}
+    listed = {(unit, name) for unit, names in counts.items() for name in names}
+    assert counted <= listed
+    lost = [m for part in every for m in part.mutants if m.kind == LOST_TOP_BITS]
+    for unit, name in listed:
+        assert any(Path(m.file).stem == unit and name in m.line for m in lost), (unit, name)
 
 
 def test_an_edit_elsewhere_keeps_the_order_and_a_seed_changes_it():

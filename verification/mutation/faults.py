@@ -6,17 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from bittrue.hardware.sources import Language
 
-from .views import Views, closing, names_a_signal, views
-
-
-class Edit(NamedTuple):
-    start: int
-    end: int
-    text: str
+from .losses import dropped_or_term, lost_top_bits
+from .views import Edit, Views, closing, names_a_signal, views
 
 
 @dataclass(frozen=True)
@@ -71,6 +65,9 @@ def _operator(seen: Views, verilog: bool) -> Iterator[Edit]:
         yield from _binary(seen.logic, swaps)
         yield from _replace(seen.logic, r"\bnot ", "")
         yield from _replace(seen.logic, r"\bshift_left\b", "shift_right")
+        for one, other in ("plus", "minus"), ("any_set", "all_set"):
+            yield from _replace(seen.logic, rf"\b{one}(?=\()", other)
+            yield from _replace(seen.logic, rf"\b{other}(?=\()", one)
 
 
 def _rounding(seen: Views, verilog: bool) -> Iterator[Edit]:
@@ -171,7 +168,7 @@ def _reset(seen: Views, verilog: bool) -> Iterator[Edit]:
 
 def _handshake(seen: Views, verilog: bool) -> Iterator[Edit]:
     """A condition without one of its ready, valid or enable terms."""
-    term = r"\b(?:\w*ready|\w+_t?valid|en|take)\b(?![\[(])"
+    term = r"\b(?:\w*ready|\w+_t?valid|en|take)(?:_int)?\b(?![\[(])"
     if verilog:
         term, joint = rf"!?{term}", r"(?:&&|\|\|)"
         yield from _replace(seen.statements, r"\bif \(en\)", "if (1'b1)")
@@ -184,6 +181,7 @@ def _handshake(seen: Views, verilog: bool) -> Iterator[Edit]:
     yield from _replace(seen.statements, rf" {joint} {term}(?! {joint} )", "")
 
 
+LOST_TOP_BITS = "lost top bits"
 KINDS: dict[str, Callable[[Views, bool], Iterator[Edit]]] = {
     "operator": _operator,
     "rounding constant": _rounding,
@@ -192,16 +190,21 @@ KINDS: dict[str, Callable[[Views, bool], Iterator[Edit]]] = {
     "index or bound": _bound,
     "dropped reset": _reset,
     "dropped handshake": _handshake,
+    LOST_TOP_BITS: lost_top_bits,
+    "dropped OR term": dropped_or_term,
 }
 
 
 def mutants(file: str, text: str, language: Language) -> list[Mutant]:
     """Every mutant of `text`, which is the content of `file`."""
-    seen = views(text, language)
-    found: dict[Edit, Mutant] = {}
+    seen = views(Path(file).stem, text, language)
+    found: dict[str, Mutant] = {}  # by the text that it leaves: two edits can leave the same
     repeats: Counter[tuple[str, str]] = Counter()
     for kind, edits in KINDS.items():
-        for edit in sorted(set(edits(seen, language == "verilog")) - set(found)):
+        for edit in sorted(set(edits(seen, language == "verilog"))):
+            mutated = " ".join((text[: edit.start] + edit.text + text[edit.end :]).split())
+            if mutated in found:
+                continue
             before = text[: edit.start].rpartition("\n")[2]
             after = seen.code[edit.end :].partition("\n")[0]
             line, becomes = (
@@ -209,6 +212,6 @@ def mutants(file: str, text: str, language: Language) -> list[Mutant]:
                 for middle in (text[edit.start : edit.end], edit.text)
             )
             number = text.count("\n", 0, edit.start) + 1
-            found[edit] = Mutant(file, line, becomes, repeats[line, becomes], kind, number, edit)
+            found[mutated] = Mutant(file, line, becomes, repeats[line, becomes], kind, number, edit)
             repeats[line, becomes] += 1
     return list(found.values())

@@ -14,7 +14,7 @@ from .faults import KINDS, Mutant, mutants
 
 SHARED = "primitives"
 #: Mutants that compile, in each language. The top is slow to simulate.
-_QUOTAS = {SHARED: 20, TOP: 5}
+_QUOTAS = {SHARED: 20, TOP: 7}
 _BLOCK_QUOTA = 8
 
 
@@ -43,10 +43,15 @@ def users(hdl: Path) -> dict[str, list[str]]:
     return dict(found)
 
 
-def drawn(candidates: Iterable[Mutant], seed: int) -> list[Mutant]:
-    """One of each kind in turn. Within a kind, the order is that of a hash."""
-    ranked = sorted(candidates, key=lambda m: hashlib.sha256(f"{seed} {m.name}".encode()).digest())
-    by_kind = ([mutant for mutant in ranked if mutant.kind == kind] for kind in KINDS)
+def drawn(candidates: Iterable[Mutant], seed: int, part: str = "") -> list[Mutant]:
+    """One of each kind in turn. Kinds, and the mutants of a kind, are in the order of a hash."""
+
+    def rank(name: str) -> bytes:
+        return hashlib.sha256(f"{seed} {name}".encode()).digest()
+
+    ranked = sorted(candidates, key=lambda mutant: rank(mutant.name))
+    kinds = sorted(KINDS, key=lambda kind: rank(f"{part} {kind}"))
+    by_kind = ([mutant for mutant in ranked if mutant.kind == kind] for kind in kinds)
     return [mutant for turn in itertools.zip_longest(*by_kind) for mutant in turn if mutant]
 
 
@@ -61,6 +66,6 @@ def parts(hdl: Path, seed: int) -> list[Part]:
             candidates[part, language] += mutants(file, text, language)
     *blocks, top = block_names()
     return [
-        Part(name, language, drawn(candidates[name, language], seed))
+        Part(name, language, drawn(candidates[name, language], seed, f"{name} {language}"))
         for name, language in itertools.product([*blocks, SHARED, top], LANGUAGES)
     ]

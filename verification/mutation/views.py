@@ -30,7 +30,14 @@ _PARAMETER_MAP: dict[Language, str] = {"verilog": r"#\(", "vhdl": r"\bgeneric ma
 _LOOP_VARIABLE = r"\bfor \(?(\w+) (?:=|in) "
 
 
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+
 class Views(NamedTuple):
+    unit: str
     text: str
     code: str  #: without comments, ports, elaboration checks, and the heads of loops and generates
     statements: str  #: also without constants, parameter maps and VHDL's declarations
@@ -60,7 +67,7 @@ def names_a_signal(logic: str) -> bool:
     return bool(re.search(r"(?<![\w'`$])[a-z]\w*\b(?!')", logic))
 
 
-def views(text: str, language: Language) -> Views:
+def views(unit: str, text: str, language: Language) -> Views:
     code = text
     for pattern in _NOT_CODE[language]:
         code = _without(pattern, code)
@@ -77,4 +84,4 @@ def views(text: str, language: Language) -> Views:
         is_range = language == "vhdl" and re.search(r"\s(down)?to\s", outer)
         if is_range or not names_a_signal(logic[start:end]):
             logic = _paint(logic, start, end, CONSTANT)
-    return Views(text, code, statements, logic)
+    return Views(unit, text, code, statements, logic)

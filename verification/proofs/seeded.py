@@ -19,7 +19,7 @@ _CHANGES = (
         "bt_round_saturate",
         "rounds ties to odd",
         ("? wide[DROPPED] :", "? !wide[DROPPED] :"),
-        (":= wide(DROPPED) when", ":= not wide(DROPPED) when"),
+        (":= wide(DROPPED);", ":= not wide(DROPPED);"),
     ),
     (
         "bt_round_saturate",
@@ -31,7 +31,7 @@ _CHANGES = (
         "bt_skid_buffer",
         "drops the spare beat",
         ("s_axis_tvalid || !s_axis_tready", "s_axis_tvalid"),
-        ("s_axis_tvalid or not s_axis_tready", "s_axis_tvalid"),
+        ("s_axis_tvalid or not s_axis_tready_int", "s_axis_tvalid"),
     ),
     (
         "bt_skid_buffer",
@@ -43,7 +43,7 @@ _CHANGES = (
         "bt_fifo",
         "overwrites a beat when full",
         ("push = s_axis_tvalid && s_axis_tready", "push = s_axis_tvalid"),
-        ("<= s_axis_tvalid and s_axis_tready", "<= s_axis_tvalid"),
+        ("<= s_axis_tvalid and s_axis_tready_int", "<= s_axis_tvalid"),
     ),
     (
         "bt_fifo",
