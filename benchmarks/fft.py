@@ -11,10 +11,10 @@ from fxpmath import Fxp
 
 from benchmarks.timing import Figure, best_of
 from bittrue.blocks.fft import Fft, bit_reversed
-from bittrue.blocks.sincos import unit_circle
 from bittrue.config import Config
 from bittrue.fixed import Format, resize
 from bittrue.fixed.arrays import Codes
+from bittrue.tables.roms import unit_circle
 
 
 class Library(NamedTuple):

@@ -8,8 +8,7 @@ import numpy as np
 
 from bittrue.blocks.common import Saturation
 from bittrue.blocks.doppler_estimator import DopplerEstimator
-from bittrue.blocks.multilook import Multilook, window_codes
-from bittrue.blocks.sinc_interpolator import CENTRE_TAP, tap_codes
+from bittrue.blocks.multilook import Multilook
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES, SINC_TAPS
 from bittrue.ground import kappa_z, theory, windows
@@ -17,6 +16,8 @@ from bittrue.ground.range_response import interpolation_error
 from bittrue.ground.view import Floats, pixel_centres
 from bittrue.scenes import Scene
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.roms import CENTRE_TAP, tap_codes
+from bittrue.tables.uploads import window_codes
 from validation.report import Report
 from validation.runs import Run, block_length, observe, rms
 

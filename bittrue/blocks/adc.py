@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bittrue.fixed.arrays import Codes
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import inlined
 from bittrue.fixed.lanes import Lanes
 

@@ -1,17 +1,6 @@
 """The angle of a complex sum, by CORDIC. It is rarely needed, so hardware can iterate."""
 
-import math
-from functools import cache
-
-#: Bits carried below the result's LSB, in the vector and in the angle.
-GUARD_BITS = 6
-
-
-@cache
-def rotation_angles(bits: int) -> tuple[int, ...]:
-    """atan(2**-i) in turns for each iteration, with `bits + GUARD_BITS` fraction bits."""
-    scale = 2.0 ** (bits + GUARD_BITS) / (2 * math.pi)
-    return tuple(round(math.atan(2.0**-i) * scale) for i in range(bits + 1))
+from bittrue.tables.roms import GUARD_BITS, rotation_angles
 
 
 def wrap(code: int, bits: int) -> int:

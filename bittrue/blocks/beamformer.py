@@ -5,21 +5,23 @@ Beam b is then Σ v[m]·exp(−2πj·m·0.8(b − 4)/9), summed exactly and roun
 for −m are the conjugates of those for m.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.common import Saturation, interleaved, into, planar, quantized, require_shape
+from bittrue.blocks.common import Saturation, interleaved, into, planar, require_shape
 from bittrue.blocks.sincos import SinCos
-from bittrue.config import Config, tables
+from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
-from bittrue.fixed.arrays import Codes
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES, Lanes, splat
-from bittrue.fixed.memory import load, store
+from bittrue.fixed.lanes import Lanes, product
+from bittrue.fixed.memory import like, load, load_row, store
 from bittrue.fixed.quantizer import Quantizer, multiply, quantize_pair
-
-MIDDLE = PULSES // 2
+from bittrue.fixed.target import LANES
+from bittrue.system.buffers import zeros
+from bittrue.tables.roms import MIDDLE, beam_codes
+from bittrue.tables.uploads import ground_range_codes
 
 
 class Beamforming(NamedTuple):
@@ -27,76 +29,73 @@ class Beamforming(NamedTuple):
 
     ramps: Codes  #: [swath, line, iq, bin]
     derotated: Quantizer
-    factors: Codes  #: [beam, line, iq]
+    one: int  #: the factor of line 0 in every beam
     beam: Quantizer
 
 
-def beam_codes(config: Config) -> Codes:
-    """[beam, line, iq]: the factor that each line takes in each beam."""
-    offsets = np.arange(PULSES) - MIDDLE
-    turns = config.azimuth.processed_fraction * np.outer(offsets, offsets) / PULSES
-    return quantized(np.exp(-2j * np.pi * turns), config.words.ramp.format, "a ramp", "words.ramp")
+def beam_factors(config: Config, kind: type[np.number[Any]]) -> Codes:
+    """[4·(b − 4) + m − 1, iq, lane], for beams b from 4 and lines m from 1."""
+    factors = zeros(((BEAMS - MIDDLE) * MIDDLE, 2, LANES), kind)
+    factors[...] = beam_codes(config)[MIDDLE:, MIDDLE + 1 :].reshape(-1, 2, 1)
+    return factors
 
 
-def ground_range_codes(config: Config) -> Codes:
-    """[bin]: the reference ground range as it is uploaded."""
-    fmt = config.words.doppler_range.format
-    values = tables.doppler_ground_range(config)
-    return quantized(values, fmt, "the reference ground range", "words.doppler_range")
+@inlined
+def _read(rows: Codes, row: int, n: int) -> tuple[Lanes, Lanes]:
+    return load(rows, (row, 0, n)), load(rows, (row, 1, n))
+
+
+@inlined
+def _write(rows: Codes, row: int, n: int, re: Lanes, im: Lanes, q: Quantizer, clipped: int) -> int:
+    re, im, clipped = quantize_pair(re, im, q, clipped)
+    store(rows, (row, 0, n), re)
+    store(rows, (row, 1, n), im)
+    return clipped
 
 
 @kernel
 def derotate(line: Codes, swath: int, m: int, k: Beamforming, out: Codes) -> int:
-    """Remove the Doppler from [iq, bin] of a block's line `m`. Returns how many clipped."""
-    ramp = k.ramps[swath, m]
-    clipped = 0
+    """Remove the Doppler from [iq, bin] of line `m`, into `out[m]`. Returns how many clipped."""
+    ramps, clipped = k.ramps[swath], 0
     for n in range(0, line.shape[1], LANES):
-        re, im = multiply(
-            load(line, (0, n)), load(line, (1, n)), load(ramp, (0, n)), load(ramp, (1, n))
-        )
-        re, im, clipped = quantize_pair(re, im, k.derotated, clipped)
-        store(out, (0, n), re)
-        store(out, (1, n), im)
+        re, im = multiply(load(line, (0, n)), load(line, (1, n)), *_read(ramps, m, n))
+        clipped = _write(out, m, n, re, im, k.derotated, clipped)
     return clipped
 
 
 @inlined
 def _fold(lines: Codes, n: int, m: int) -> tuple[Lanes, ...]:
     """v[m] + v[−m], and j·(v[m] − v[−m]): what the cosine and the sine of a ramp multiply."""
-    late_re, late_im = load(lines, (MIDDLE + m, 0, n)), load(lines, (MIDDLE + m, 1, n))
-    early_re, early_im = load(lines, (MIDDLE - m, 0, n)), load(lines, (MIDDLE - m, 1, n))
+    late_re, late_im = _read(lines, MIDDLE + m, n)
+    early_re, early_im = _read(lines, MIDDLE - m, n)
     return late_re + early_re, late_im + early_im, early_im - late_im, late_re - early_re
 
 
-@inlined
-def _dot(folded: tuple[tuple[Lanes, ...], ...], part: int, factors: Codes, beam: int) -> Lanes:
-    """Σ over m = 1…4 of one part of `_fold`, times its cosine (parts 0, 1) or sine (2, 3)."""
-    out = splat(0)
-    for m in range(MIDDLE):
-        out += folded[m][part] * factors[beam, MIDDLE + 1 + m, part // 2]
-    return out
-
-
 @kernel
-def form_beams(lines: Codes, k: Beamforming, out: Codes) -> int:
+def form_beams(lines: Codes, factors: Codes, k: Beamforming, out: Codes) -> int:
     """One channel's derotated [9, iq, bin] to [beam, iq, bin]. Returns how many clipped."""
-    # Beams 4 ± k have the same cosines and opposite sines, so they share all their products.
-    factors, one = k.factors, k.factors[MIDDLE, MIDDLE, 0]
+    # Beams 4 ± b have the same cosines and opposite sines, so they share all their products.
     clipped = 0
     for n in range(0, lines.shape[2], LANES):
-        middle_re, middle_im = load(lines, (MIDDLE, 0, n)) * one, load(lines, (MIDDLE, 1, n)) * one
+        re, im = _read(lines, MIDDLE, n)
+        middle_re, middle_im = product(re, k.one), product(im, k.one)
         folded = _fold(lines, n, 1), _fold(lines, n, 2), _fold(lines, n, 3), _fold(lines, n, 4)
-        for beam in range(MIDDLE, BEAMS):
-            even_re = _dot(folded, 0, factors, beam) + middle_re
-            even_im = _dot(folded, 1, factors, beam) + middle_im
-            odd_re, odd_im = _dot(folded, 2, factors, beam), _dot(folded, 3, factors, beam)
-            re, im, clipped = quantize_pair(even_re + odd_re, even_im + odd_im, k.beam, clipped)
-            store(out, (beam, 0, n), re)
-            store(out, (beam, 1, n), im)
-            if beam > MIDDLE:
-                re, im, clipped = quantize_pair(even_re - odd_re, even_im - odd_im, k.beam, clipped)
-                store(out, (BEAMS - 1 - beam, 0, n), re)
-                store(out, (BEAMS - 1 - beam, 1, n), im)
+        for b in range(BEAMS - MIDDLE):
+            even_re, even_im = middle_re, middle_im
+            odd_re = odd_im = like(lines, 0)
+            for m in range(MIDDLE):
+                cosine = load_row(factors, (MIDDLE * b + m, 0))
+                sine = load_row(factors, (MIDDLE * b + m, 1))
+                sum_re, sum_im, turned_re, turned_im = folded[m]
+                even_re += product(sum_re, cosine)
+                even_im += product(sum_im, cosine)
+                odd_re += product(turned_re, sine)
+                odd_im += product(turned_im, sine)
+            re, im = even_re + odd_re, even_im + odd_im
+            clipped = _write(out, MIDDLE + b, n, re, im, k.beam, clipped)
+            if b:
+                re, im = even_re - odd_re, even_im - odd_im
+                clipped = _write(out, MIDDLE - b, n, re, im, k.beam, clipped)
     return clipped
 
 
@@ -107,7 +106,7 @@ class Beamformer:
         words = self._words = config.words
         self.ground_range = ground_range_codes(config)
         self._bins = config.radar.bins
-        self._factors = beam_codes(config)
+        self._factors = beam_factors(config, np.int64)
         self._sincos = SinCos(
             words.doppler_phase.width, config.azimuth.sincos_table_bits, words.ramp.format
         )
@@ -132,16 +131,18 @@ class Beamformer:
 
     def prepare(self, doppler: Codes) -> Beamforming:
         """For Doppler coefficients [swath, coefficient]."""
-        return Beamforming(self.ramps(doppler), self._derotated, self._factors, self._beam)
+        ramps = planar(self.ramps(doppler).swapaxes(-1, -2))
+        return Beamforming(ramps, self._derotated, 1 << self._words.ramp.frac, self._beam)
 
     def __call__(self, lines: Codes, doppler: Codes, saturation: Saturation) -> Codes:
         """A block's [9, swath, channel, bin, iq] to [swath, beam, channel, bin, iq]."""
         require_shape("lines", lines, PULSES, 2, 2, self._bins, 2)
         source, k = planar(lines), self.prepare(doppler)
-        derotated = np.empty((PULSES, 2, self._bins), np.int32)
-        out = np.empty((2, 2, BEAMS, 2, self._bins), np.int32)
+        derotated = np.empty((PULSES, *source.shape[3:]), np.int32)
+        out = np.empty((2, 2, BEAMS, *source.shape[3:]), np.int32)
         for swath, channel in np.ndindex(2, 2):
             for m, line in enumerate(source[:, swath, channel]):
-                saturation["beamformer.derotated"] += derotate(line, swath, m, k, derotated[m])
-            saturation["beamformer.beams"] += form_beams(derotated, k, out[swath, channel])
-        return interleaved(out.swapaxes(1, 2))
+                saturation["beamformer.derotated"] += derotate(line, swath, m, k, derotated)
+            beams = out[swath, channel]
+            saturation["beamformer.beams"] += form_beams(derotated, self._factors, k, beams)
+        return interleaved(out, self._bins).swapaxes(1, 2)

@@ -10,10 +10,12 @@ import numpy as np
 
 from bittrue.blocks.common import require_shape
 from bittrue.config import Config
-from bittrue.fixed.arrays import Codes, mean
+from bittrue.fixed.arrays import mean
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES
-from bittrue.fixed.memory import load, store
+
+# Sums that stay in the nearest cache from one line to the next.
+_STRETCH = 1024
 
 
 class CalAverages(NamedTuple):
@@ -27,19 +29,13 @@ class CalAverages(NamedTuple):
 @kernel
 def _add(pulses: Codes, first_line: int, sums: Codes) -> None:
     """[line, swath, path, value] into [(loopback, calRx, calHB), swath, value]."""
-    for swath in range(2):
-        for n in range(0, sums.shape[2], LANES):
-            loopback = load(sums, (0, swath, n))
-            receiver, hyperbox = load(sums, (1, swath, n)), load(sums, (2, swath, n))
+    for swath, path in np.ndindex(2, 2):
+        for start in range(0, sums.shape[2], _STRETCH):
             for line in range(len(pulses)):
-                loopback += load(pulses, (line, swath, 0, n))
-                if (first_line + line) % 2 == 0:
-                    receiver += load(pulses, (line, swath, 1, n))
-                else:
-                    hyperbox += load(pulses, (line, swath, 1, n))
-            store(sums, (0, swath, n), loopback)
-            store(sums, (1, swath, n), receiver)
-            store(sums, (2, swath, n), hyperbox)
+                own = sums[path + (path & (first_line + line)), swath][start : start + _STRETCH]
+                pulse = pulses[line, swath, path][start:]
+                for n in range(len(own)):
+                    own[n] += pulse[n]
 
 
 class CalAverager:

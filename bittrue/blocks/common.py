@@ -1,7 +1,8 @@
 """What every block of the bit-true model uses.
 
 Blocks take and return complex codes with I and Q on the last axis. Inside, I and Q are separate
-rows, so that a kernel sees consecutive bins; `interleaved` and `planar` convert without copying.
+rows, so that a kernel sees consecutive bins. Rows are padded with zeros to whole vectors, and a
+zero neither adds to a sum nor saturates.
 """
 
 from collections import Counter
@@ -9,45 +10,54 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from bittrue.blocks.scales import STAGES
 from bittrue.config.words import RoundedWord
-from bittrue.errors import ConfigError
-from bittrue.fixed import Format
-from bittrue.fixed.arrays import Codes
-from bittrue.fixed.fxp import table
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.quantizer import Quantizer
+from bittrue.system.buffers import zeros
 
 #: Real values clipped, by "block.stage". A block's counter in the HDL is the sum of its stages.
 Saturation = Counter[str]
 
-
-def count(saturation: Saturation, stages: Iterable[str], clipped: Iterable[int]) -> None:
-    """Add what a kernel returned for each of its stages."""
-    saturation.update(dict(zip(stages, clipped, strict=True)))
-
-
-def planar(codes: Codes, dtype: type[np.integer[Any]] = np.int32) -> Codes:
-    """[..., bin, field] as a contiguous [..., field, bin]."""
-    return np.ascontiguousarray(codes.swapaxes(-1, -2), dtype)
+#: The most lanes of any processor. A compressed line also has this many zeros before and after it.
+MARGIN = 8
+_COUNTS = np.dtype([(stage, np.int64) for stage in STAGES])
 
 
-def interleaved(codes: Codes) -> Codes:
-    """A view of [..., field, bin] as [..., bin, field]."""
-    return codes.swapaxes(-1, -2)
+def new_counts() -> Codes:
+    """One record with a field for each stage, for a kernel that has several."""
+    return np.zeros(1, _COUNTS)
+
+
+def count(saturation: Saturation, counts: Codes, stages: Iterable[str] = STAGES) -> None:
+    """Add what a kernel counted."""
+    found = dict(zip(STAGES, counts.item(), strict=True))
+    for stage in stages:
+        saturation[stage] += found[stage]
+
+
+def whole_vectors(bins: int) -> int:
+    """The length of a padded row."""
+    return bins + -bins % MARGIN
+
+
+def planar(codes: Codes, margin: int = 0, dtype: type[np.integer[Any]] = np.int32) -> Codes:
+    """[..., bin, field] as padded [..., field, bin], with `margin` more zeros at each end."""
+    *outer, bins, fields = codes.shape
+    rows = zeros((*outer, fields, whole_vectors(bins) + 2 * margin), dtype)
+    interleaved(rows, bins, margin)[...] = codes
+    return rows
+
+
+def interleaved(rows: Codes, bins: int, margin: int = 0) -> Codes:
+    """A view of such rows as [..., bin, field]."""
+    return rows[..., margin : margin + bins].swapaxes(-1, -2)
 
 
 def into(word: RoundedWord, source_frac: int) -> Quantizer:
     """The resize from `source_frac` fraction bits into `word`."""
     return Quantizer.of(source_frac, word.format, word.rounding)
-
-
-def quantized(values: ArrayLike, fmt: Format, what: str, key: str) -> Codes:
-    """A table's codes, or an error that names the word that cannot hold it."""
-    try:
-        return table(values, fmt)
-    except OverflowError as error:
-        raise ConfigError(f"{key}: cannot hold {what}: {error}") from None
 
 
 def require_shape(name: str, codes: Codes, *shape: int | None) -> None:

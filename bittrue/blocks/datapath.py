@@ -2,38 +2,40 @@
 
 The arithmetic is in the blocks' own kernels. This only orders their calls so that each line is used
 while it is in the cache, with no Python in between.
+
+A block of quiet samples (see `bounds.quiet_magnitude`) is computed in doubles up to its looks, with
+no tests for saturation. Any other is computed by the same source in integers.
 """
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.beamformer import Beamforming, derotate, form_beams
-from bittrue.blocks.buffers import empty
-from bittrue.blocks.common import Saturation, count, interleaved, planar, require_shape
+from bittrue.blocks.beamformer import Beamforming, beam_factors, derotate, form_beams
+from bittrue.blocks.common import (
+    MARGIN,
+    Saturation,
+    count,
+    interleaved,
+    new_counts,
+    require_shape,
+    whole_vectors,
+)
 from bittrue.blocks.doppler_image import Pairs, Run, add_pair
-from bittrue.blocks.geometry import GeometryConstants, GeometryLine, locate
-from bittrue.blocks.interferometer import FIELDS, Flattening, interfere
+from bittrue.blocks.geometry import GeometryLine, locate
+from bittrue.blocks.interferometer import FIELDS, Flattening, choose_phasors, interfere
 from bittrue.blocks.multilook import RangeWeights, average, weigh
 from bittrue.blocks.power_moments import TERMS, Moments, sum_pixels
-from bittrue.blocks.sinc_interpolator import Coregistration, choose_taps, coregister
-from bittrue.blocks.sincos import sincos
+from bittrue.blocks.sinc_interpolator import NEAR, Coregistration, choose_taps, coregister
 from bittrue.config import Config
+from bittrue.config.bounds import quiet_magnitude
 from bittrue.config.schema import BEAMS, PULSES
-from bittrue.fixed.arrays import Codes
-from bittrue.fixed.jit import kernel
+from bittrue.fixed.codes import Codes
+from bittrue.fixed.jit import inlined, kernel
+from bittrue.system.buffers import empty
+from bittrue.tables.geometry import GeometryConstants
 
-_STAGES = (
-    "geometry.limits",
-    "doppler_image.pairs",
-    "sinc_interpolator.output",
-    "beamformer.derotated",
-    "beamformer.beams",
-    "interferometer.products",
-    "interferometer.flattened",
-    "multilook.range",
-)
 _PLUS_POWER = FIELDS.index("power_plus_y")
 
 
@@ -64,55 +66,82 @@ class _Blocks(NamedTuple):
 
 
 class _Rooms(NamedTuple):
-    """A first axis counts what is before the colon if the stage is tapped. Else it holds one."""
+    """For one kind of lanes.
 
-    geometry: Codes  #: [field, bin]
+    A first axis counts what is before the colon if the stage is tapped. Else it holds one.
+    """
+
+    factors: Codes  #: for `form_beams`
+    near: Codes  #: for `coregister`
     coregistered: Codes  #: swath, channel, line: [iq, bin]
     derotated: Codes  #: swath, channel: [line, iq, bin]
     beams: Codes  #: swath: [channel, beam, iq, bin]
-    looks: Codes  #: swath, beam: [field, bin]
+
+
+@kernel
+def _form_beams(
+    lines: Codes, swath: int, steering: Steering, k: Coregistration, rooms: _Rooms, counts: Codes
+) -> None:
+    moved, beamforming, clipped = steering.transmit_channel, steering.beamforming, counts[0]
+    beams = rooms.beams[swath % len(rooms.beams)]
+    for channel in range(2):
+        row = 2 * swath + channel
+        derotated = rooms.derotated[row % len(rooms.derotated)]
+        for m in range(PULSES):
+            line = lines[m, swath, channel]
+            aligned = rooms.coregistered[(row * PULSES + m) % len(rooms.coregistered)]
+            in_sinc = coregister(line, swath, channel, moved, k, rooms.near, aligned)
+            clipped["sinc_interpolator.output"] += in_sinc
+            clipped["beamformer.derotated"] += derotate(aligned, swath, m, beamforming, derotated)
+        in_beams = form_beams(derotated, rooms.factors, beamforming, beams[channel])
+        clipped["beamformer.beams"] += in_beams
+
+
+@inlined
+def _look(rooms: _Rooms, swath: int, beam: int, k: Flattening, out: Codes, counts: Codes) -> bool:
+    beams = rooms.beams[swath % len(rooms.beams)]
+    return interfere(beams[0, beam], beams[1, beam], swath, k, out, counts)
 
 
 @kernel
 def _reduce(
     lines: Codes,
+    quiet: bool,
     steering: Steering,
     k: _Blocks,
-    rooms: _Rooms,
+    doubles: _Rooms,
+    integers: _Rooms,
+    geometry: Codes,
+    looks: Codes,
     means: Codes,
     moments: Codes,
     pairs: Codes,
-) -> tuple[int, ...]:
-    lengths, beamforming, moved, mitigation = steering
-    in_geometry = locate(lengths[0], lengths[1], lengths[2], k.geometry, rooms.geometry)
-    delay, flatten_phase, ground_range = rooms.geometry[1], rooms.geometry[2], rooms.geometry[3]
+    counts: Codes,
+) -> None:
+    lengths, mitigation, clipped = steering.lengths, steering.mitigation_channel, counts[0]
+    clipped["geometry.limits"] += locate(lengths[0], lengths[1], lengths[2], k.geometry, geometry)
+    delay, flatten_phase, ground_range = geometry[1], geometry[2], geometry[3]
     choose_taps(delay, k.coregistration)
-    sincos(flatten_phase, k.flattening.circle, k.flattening.phasor)
+    choose_phasors(flatten_phase, k.flattening)
     weigh(ground_range, k.weights)
 
-    in_pairs = in_sinc = in_derotated = in_beams = in_products = in_flattened = in_means = 0
     for swath in range(2):
-        beams = rooms.beams[swath % len(rooms.beams)]
-        for channel in range(2):
-            row = 2 * swath + channel
-            derotated = rooms.derotated[row % len(rooms.derotated)]
-            for m in range(PULSES):
-                line = lines[m, swath, channel]
-                if channel == mitigation and m > 0:
-                    in_pairs += add_pair(lines[m - 1, swath, channel], line, k.pairs, pairs[swath])
-                aligned = rooms.coregistered[(row * PULSES + m) % len(rooms.coregistered)]
-                in_sinc += coregister(line, swath, channel, moved, k.coregistration, aligned)
-                in_derotated += derotate(aligned, swath, m, beamforming, derotated[m])
-            in_beams += form_beams(derotated, beamforming, beams[channel])
+        for m in range(1, PULSES):
+            early, late = lines[m - 1, swath, mitigation], lines[m, swath, mitigation]
+            clipped["doppler_image.pairs"] += add_pair(early, late, k.pairs, pairs[swath])
+        if quiet:
+            _form_beams(lines, swath, steering, k.coregistration, doubles, counts)
+        else:
+            _form_beams(lines, swath, steering, k.coregistration, integers, counts)
         for beam in range(BEAMS):
-            look = rooms.looks[(swath * BEAMS + beam) % len(rooms.looks)]
-            clipped = interfere(beams[0, beam], beams[1, beam], swath, k.flattening, look)
-            in_products, in_flattened = in_products + clipped[0], in_flattened + clipped[1]
-            in_means += average(look, k.weights, means[swath, beam])
+            look = looks[(swath * BEAMS + beam) % len(looks)]
+            if quiet:
+                wide = _look(doubles, swath, beam, k.flattening, look, counts)
+            else:
+                wide = _look(integers, swath, beam, k.flattening, look, counts)
+            clipped["multilook.range"] += average(look, wide, k.weights, means[swath, beam])
             if beam == BEAMS // 2:
                 sum_pixels(look[_PLUS_POWER + mitigation], ground_range, k.moments, moments[swath])
-    front = in_geometry, in_pairs, in_sinc, in_derotated, in_beams
-    return (*front, in_products, in_flattened, in_means)
 
 
 class Datapath:
@@ -131,36 +160,51 @@ class Datapath:
             Moments.of(config),
         )
 
-        def shape(name: str, if_tapped: int, *axes: int) -> tuple[int, ...]:
-            return if_tapped if name in taps else 1, *axes, bins
+        tap_sum = int(np.abs(self._blocks.coregistration.table).sum(axis=1, dtype=np.int64).max())
+        self._quiet_below = quiet_magnitude(config, tap_sum)
 
-        self._rooms = _Rooms(
-            geometry=empty((len(GeometryLine._fields), bins), np.int64),
-            coregistered=empty(shape("coregistered", 4 * PULSES, 2), np.int32),
-            derotated=empty(shape("derotated", 4, PULSES, 2), np.int32),
-            beams=empty(shape("beams", 2, 2, BEAMS, 2), np.int32),
-            looks=empty(shape("looks", 2 * BEAMS, len(FIELDS)), np.int64),
-        )
+        def room(name: str, if_tapped: int, *axes: int, dtype: type[np.number[Any]]) -> Codes:
+            return empty((if_tapped if name in taps else 1, *axes, whole_vectors(bins)), dtype)
 
-    def __call__(self, compressed: Codes, steering: Steering, saturation: Saturation) -> Reduced:
-        """From [9, swath, channel, bin, iq]."""
-        require_shape("compressed", compressed, PULSES, 2, 2, self._bins, 2)
-        lines = planar(compressed)
+        def rooms(kind: type[np.number[Any]], stored: type[np.number[Any]]) -> _Rooms:
+            return _Rooms(
+                factors=beam_factors(config, kind),
+                near=empty((2, NEAR), kind),
+                coregistered=room("coregistered", 4 * PULSES, 2, dtype=stored),
+                derotated=room("derotated", 4, PULSES, 2, dtype=stored),
+                beams=room("beams", 2, 2, BEAMS, 2, dtype=stored),
+            )
+
+        self._doubles, self._integers = rooms(np.float64, np.float64), rooms(np.int64, np.int32)
+        self._geometry = empty((len(GeometryLine._fields), bins), np.int64)
+        self._looks = room("looks", 2 * BEAMS, len(FIELDS), dtype=np.int64)
+        #: Whether the last block was.
+        self.quiet = False
+
+    def __call__(
+        self, lines: Codes, peak: float, steering: Steering, saturation: Saturation
+    ) -> Reduced:
+        """From a block's [9, swath, channel] of `RangeCompressor.rows`, and their peak."""
+        require_shape("lines", lines, PULSES, 2, 2, 2, whole_vectors(self._bins) + 2 * MARGIN)
         means = np.empty((2, BEAMS, self._pixels, len(FIELDS)), np.int64)
         moments = np.empty((2, TERMS, self._pixels), np.int64)
         pairs = np.zeros((2, len(self._blocks.pairs.edges) - 1, 2), np.int64)
-        clipped = _reduce(lines, steering, self._blocks, self._rooms, means, moments, pairs)
-        count(saturation, _STAGES, clipped)
-        first, last = lines[:: PULSES - 1, :, steering.mitigation_channel].copy()
+        self.quiet, counts = peak < self._quiet_below, new_counts()
+        rooms = self._doubles, self._integers, self._geometry, self._looks
+        _reduce(lines, self.quiet, steering, self._blocks, *rooms, means, moments, pairs, counts)
+        count(saturation, counts)
+        first, last = lines[:: PULSES - 1, :, steering.mitigation_channel]
         return Reduced(means, moments, Run(PULSES, pairs, first, last))
 
     def taps(self) -> dict[str, Codes]:
         """Copies of the last block's tapped stages, with the axes of `stream.model.TAPS`."""
-        rooms, bins = self._rooms, self._bins
-        stages = GeometryLine(*rooms.geometry)._asdict()
+        rooms, bins = self._doubles if self.quiet else self._integers, self._bins
+        stages = GeometryLine(*self._geometry.copy())._asdict()
         for name in {"coregistered", "derotated"}.intersection(self._taps):
-            stages[name] = getattr(rooms, name).reshape(2, 2, -1, 2, bins).transpose(2, 0, 1, 4, 3)
-        stages["beams"] = interleaved(rooms.beams.swapaxes(1, 2))
+            rows = interleaved(getattr(rooms, name), bins).reshape(2, 2, PULSES, bins, 2)
+            stages[name] = np.moveaxis(rows, 2, 0).astype(np.int32)
+        if "beams" in self._taps:
+            stages["beams"] = interleaved(rooms.beams, bins).swapaxes(1, 2).astype(np.int32)
         if "looks" in self._taps:
-            stages["looks"] = interleaved(rooms.looks.reshape(2, BEAMS, -1, bins))
-        return {name: stages[name].copy("K") for name in self._taps if name in stages}
+            stages["looks"] = interleaved(self._looks, bins).reshape(2, BEAMS, bins, -1).copy("K")
+        return {name: stages[name] for name in self._taps if name in stages}

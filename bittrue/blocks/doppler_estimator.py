@@ -4,48 +4,18 @@ Coefficients are in turns per line: the value at ground range 0, then the slope 
 like the phases they are, so this block never saturates.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from bittrue.blocks.adc import packed, unpacked
 from bittrue.blocks.arctangent import arctangent, wrap
-from bittrue.blocks.common import quantized, require_shape
-from bittrue.config import Config, tables
+from bittrue.blocks.common import require_shape
+from bittrue.config import Config
 from bittrue.config.schema import PULSES
-from bittrue.fixed.arrays import Codes
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES, splat, total
-from bittrue.fixed.memory import load
-from bittrue.fixed.quantizer import multiply_conjugate
-
-
-def doppler_codes(hertz: Codes, config: Config) -> Codes:
-    """Coefficients in Hz and Hz/m as codes."""
-    turns = np.asarray(hertz) / config.radar.prf_hz
-    return quantized(turns, config.words.doppler.format, "the Doppler", "words.doppler")
-
-
-@dataclass
-class DopplerSettings:
-    """The static parameters, as they are uploaded. Mode 0 is ocean and mode 1 is land."""
-
-    windows: Codes  #: [window, (first, end)] in raw samples
-    blocks: Codes  #: [mode]: 9-line blocks in an interval, even
-    fit: Codes  #: [mode, coefficient, window]
-    initial: Codes  #: [swath, coefficient]
-
-    @classmethod
-    def of(cls, config: Config) -> "DopplerSettings":
-        modes = config.doppler.ocean, config.doppler.land
-        fit = [tables.fit_matrix(config, mode) for mode in modes]
-        return cls(
-            windows=tables.doppler_windows(config),
-            blocks=np.array([mode.lines // PULSES for mode in modes]),
-            fit=quantized(fit, config.words.doppler.format, "the fit matrix", "words.doppler"),
-            initial=doppler_codes(tables.initial_doppler(config), config),
-        )
+from bittrue.tables.uploads import DopplerSettings
 
 
 class DopplerStep(NamedTuple):
@@ -63,15 +33,14 @@ def _add_pairs(carried: Codes, lines: Codes, first: int, windows: Codes, sums: C
         even = lines[odd - 1] if odd else carried
         for swath, channel, window in np.ndindex(2, 2, 2):
             start, end = windows[window, 0], windows[window, 1]
-            # Lanes beyond the end of a slice read zero.
             a, b = lines[odd, swath, channel][start:end], even[swath, channel][start:end]
-            sum_re = sum_im = splat(0)
-            for n in range(0, len(a), LANES):
-                re, im = multiply_conjugate(*unpacked(load(a, (n,))), *unpacked(load(b, (n,))))
-                sum_re += re
-                sum_im += im
-            sums[swath, channel, window, 0] += total(sum_re)
-            sums[swath, channel, window, 1] += total(sum_im)
+            sum_re = sum_im = 0
+            for n in range(len(a)):
+                (a_re, a_im), (b_re, b_im) = unpacked(a[n]), unpacked(b[n])
+                sum_re += a_re * b_re + a_im * b_im
+                sum_im += a_im * b_re - a_re * b_im
+            sums[swath, channel, window, 0] += sum_re
+            sums[swath, channel, window, 1] += sum_im
 
 
 class DopplerEstimator:

@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.common import Saturation, into, planar, require_shape
+from bittrue.blocks.common import MARGIN, Saturation, into, planar, require_shape
 from bittrue.config import Config
-from bittrue.fixed.arrays import Codes, mean
+from bittrue.fixed.arrays import mean
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES, splat, total
+from bittrue.fixed.lanes import counting, splat, total, where
 from bittrue.fixed.memory import load
 from bittrue.fixed.quantizer import Quantizer, multiply_conjugate, quantize_pair
+from bittrue.fixed.target import LANES
 
 
 class Run(NamedTuple):
@@ -23,7 +25,7 @@ class Run(NamedTuple):
 
     lines: int
     sums: Codes  #: [swath, pixel, iq] over the pairs inside the run
-    first: Codes  #: [swath, iq, bin]
+    first: Codes  #: [swath, iq, bin], between margins
     last: Codes
 
 
@@ -42,18 +44,21 @@ class Pairs(NamedTuple):
 
 @kernel
 def add_pair(early: Codes, late: Codes, k: Pairs, sums: Codes) -> int:
-    """Add the products of two lines' [iq, bin] to [pixel, iq]. Returns how many clipped."""
+    """Add the products of two lines' [iq, bin], between margins, to [pixel, iq].
+
+    Returns how many clipped.
+    """
     clipped = 0
     for pixel in range(len(sums)):
-        start, end = k.edges[pixel], k.edges[pixel + 1]
-        # Lanes beyond the end of a slice read zero, which keeps each pixel to its own bins.
-        a_re, a_im = early[0][start:end], early[1][start:end]
-        b_re, b_im = late[0][start:end], late[1][start:end]
+        start, end = MARGIN + k.edges[pixel], MARGIN + k.edges[pixel + 1]
         sum_re = sum_im = splat(0)
-        for n in range(0, end - start, LANES):
+        for n in range(start, end, LANES):
             re, im = multiply_conjugate(
-                load(a_re, (n,)), load(a_im, (n,)), load(b_re, (n,)), load(b_im, (n,))
+                load(early, (0, n)), load(early, (1, n)), load(late, (0, n)), load(late, (1, n))
             )
+            if n + LANES > end:
+                own = counting(n) < end
+                re, im = where(own, re, 0), where(own, im, 0)
             re, im, clipped = quantize_pair(re, im, k.pair, clipped)
             sum_re += re
             sum_im += im
@@ -80,7 +85,7 @@ class DopplerImage:
     def sum_pairs(self, lines: Codes, saturation: Saturation) -> Run:
         """Reduce [line, swath, bin, iq], all of one row, such as a block."""
         require_shape("lines", lines, None, 2, self._bins, 2)
-        sums, source = np.zeros((2, len(self._k.edges) - 1, 2), np.int64), planar(lines)
+        sums, source = np.zeros((2, len(self._k.edges) - 1, 2), np.int64), planar(lines, MARGIN)
         for early, late in pairwise(source):
             self._add(early, late, sums, saturation)
         return Run(len(lines), sums, source[0].copy(), source[-1].copy())

@@ -9,36 +9,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.common import Saturation, into, planar, quantized, require_shape
+from bittrue.blocks.common import Saturation, into, planar, require_shape, whole_vectors
 from bittrue.blocks.interferometer import FIELDS
-from bittrue.blocks.pixels import POSITION_GUARD_BITS, PixelGrid, place
-from bittrue.config import Config, tables
+from bittrue.blocks.pixels import place
+from bittrue.config import Config
 from bittrue.config.schema import BEAMS
-from bittrue.fixed.arrays import Codes
-from bittrue.fixed.fxp import Constant
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES, splat, total
+from bittrue.fixed.lanes import (
+    Lanes,
+    counting,
+    greater,
+    lesser,
+    product,
+    splat,
+    total,
+    unsigned_shift,
+    where,
+)
 from bittrue.fixed.memory import load, store
 from bittrue.fixed.quantizer import Quantizer, rounded, saturate
+from bittrue.fixed.target import LANES
 from bittrue.fixed.wide import divide_nearest
-
-#: Pixels that are open at once.
-OPEN_PIXELS = 4
-
-
-class Parzen(NamedTuple):
-    """z = floor(|position − pixel|·scale / 2**drop) is the distance in half-windows."""
-
-    scale: int
-    drop: int
-    frac: int  #: of z and of the polynomial
-
-    @classmethod
-    def of(cls, config: Config) -> "Parzen":
-        frac = config.words.range_weight.frac + POSITION_GUARD_BITS
-        section = config.multilook
-        scale = Constant.of(2 * section.posting_m / section.range_window_m, frac)
-        return cls(scale.code, scale.frac, frac)
+from bittrue.system.buffers import zeros
+from bittrue.tables.pixels import OPEN_PIXELS, POSITION_GUARD_BITS, Parzen, PixelGrid
+from bittrue.tables.uploads import window_codes
 
 
 class RangeWeights(NamedTuple):
@@ -50,8 +45,8 @@ class RangeWeights(NamedTuple):
     mean: Quantizer
     positions: Codes  #: [bin]
     edges: Codes  #: pixel p takes the bins from edges[p] up to edges[p + OPEN_PIXELS]
-    weights: Codes  #: each pixel's, end to end, padded with zeros to whole vectors
-    sums: Codes  #: [pixel]
+    weights: Codes  #: each pixel's, end to end, with zeros to fill the vectors that hold its bins
+    sums: Codes  #: [pixel]; 1 for a pixel with no weight
 
     @classmethod
     def of(cls, config: Config) -> "RangeWeights":
@@ -61,29 +56,23 @@ class RangeWeights(NamedTuple):
             parzen=Parzen.of(config),
             shift=words.product.frac - words.interferogram.frac,
             mean=into(words.product, words.product.frac),
-            positions=np.empty(bins, np.int64),
+            positions=zeros((whole_vectors(bins),), np.int64),
             edges=np.empty(pixels + OPEN_PIXELS, np.int64),
-            weights=np.empty(OPEN_PIXELS * bins + LANES * pixels, np.int32),
+            weights=zeros((OPEN_PIXELS * bins + 2 * LANES * pixels,), np.int32),
             sums=np.empty(pixels, np.int64),
         )
 
 
-def window_codes(config: Config) -> Codes:
-    """[block]: the azimuth window as it is uploaded."""
-    fmt = config.words.azimuth_weight.format
-    return quantized(tables.azimuth_window(config), fmt, "the window", "words.azimuth_weight")
-
-
 @inlined
-def _parzen(distance: int, k: Parzen) -> int:
+def _parzen(offset: Lanes, k: Parzen) -> Lanes:
     one = 1 << k.frac
-    z = min(distance * k.scale >> k.drop, one)
-    inner = z <= one >> 1
-    v = z if inner else one - z
-    square = v * v >> k.frac
-    cube = square * v >> k.frac
-    weight = one - 6 * (square - cube) if inner else 2 * cube
-    return (weight + (1 << (POSITION_GUARD_BITS - 1))) >> POSITION_GUARD_BITS
+    z = lesser(unsigned_shift(product(greater(offset, 0 - offset), k.scale), k.drop), one)
+    outer = one >> 1 < z
+    v = where(outer, one - z, z)
+    square = unsigned_shift(product(v, v), k.frac)
+    cube = unsigned_shift(product(square, v), k.frac)
+    weight = where(outer, cube + cube, one - product(square - cube, 6))
+    return unsigned_shift(weight + (1 << (POSITION_GUARD_BITS - 1)), POSITION_GUARD_BITS)
 
 
 @kernel
@@ -92,33 +81,47 @@ def weigh(ground_range: Codes, k: RangeWeights) -> None:
     place(ground_range, k.grid, -OPEN_PIXELS // 2, k.positions, k.edges)
     at = 0
     for pixel in range(len(k.sums)):
-        span = k.positions[k.edges[pixel] : k.edges[pixel + OPEN_PIXELS]]
-        own = k.weights[at : at + -(-len(span) // LANES) * LANES]
-        store(own, (len(own) - LANES,), splat(0))
-        weight_sum = 0
-        for n in range(len(span)):
-            own[n] = _parzen(abs(span[n] - (pixel << k.parzen.frac)), k.parzen)
-            weight_sum += own[n]
-        k.sums[pixel] = weight_sum
-        at += len(own)
+        start, end = k.edges[pixel], k.edges[pixel + OPEN_PIXELS]
+        weight_sum = splat(0)
+        for n in range(start & -LANES, end, LANES):
+            weight = _parzen(load(k.positions, (n,)) - (pixel << k.parzen.frac), k.parzen)
+            weight = where((start - 1 < counting(n)) & (counting(n) < end), weight, 0)
+            store(k.weights, (at,), weight)
+            weight_sum += weight
+            at += LANES
+        k.sums[pixel] = max(total(weight_sum), 1)
 
 
 @kernel
-def average(look: Codes, k: RangeWeights, out: Codes) -> int:
-    """One beam's [field, bin] to [pixel, field]. Returns how many values were clipped."""
+def average(look: Codes, wide: bool, k: RangeWeights, out: Codes) -> int:
+    """One beam's [field, bin] to [pixel, field]. Returns how many values were clipped.
+
+    Unless it is `wide`, every value of `look` fits 32 bits.
+    """
     clipped = at = 0
     for pixel in range(len(out)):
         re = im = plus = minus = splat(0)
-        for n in range(k.edges[pixel], k.edges[pixel + OPEN_PIXELS], LANES):
-            weight = load(k.weights, (at,))
-            at += LANES
-            re += weight * load(look, (0, n))
-            im += weight * load(look, (1, n))
-            plus += weight * load(look, (2, n))
-            minus += weight * load(look, (3, n))
+        start, end = k.edges[pixel] & -LANES, k.edges[pixel + OPEN_PIXELS]
+        if wide:
+            for n in range(start, end, LANES):
+                weight = load(k.weights, (at,))
+                at += LANES
+                re += weight * load(look, (0, n))
+                im += weight * load(look, (1, n))
+                plus += weight * load(look, (2, n))
+                minus += weight * load(look, (3, n))
+        else:
+            for n in range(start, end, LANES):
+                weight = load(k.weights, (at,))
+                at += LANES
+                re += product(weight, load(look, (0, n)))
+                im += product(weight, load(look, (1, n)))
+                plus += product(weight, load(look, (2, n)))
+                minus += product(weight, load(look, (3, n)))
         for field, exact in enumerate((total(re), total(im), total(plus), total(minus))):
-            mean = divide_nearest(exact, k.shift, max(k.sums[pixel], 1))
-            out[pixel, field], clipped = saturate(mean, k.mean, clipped)
+            mean = divide_nearest(exact, k.shift, k.sums[pixel])
+            out[pixel, field] = code = min(max(mean, k.mean.low), k.mean.high)
+            clipped += code != mean
     return clipped
 
 
@@ -151,11 +154,12 @@ class Multilook:
         """One block's looks [swath, beam, bin, field] to means [swath, beam, pixel, field]."""
         require_shape("looks", looks, 2, BEAMS, self._bins, len(FIELDS))
         require_shape("ground_range", ground_range, self._bins)
-        source, k = planar(looks, np.int64), self._k
+        source, k = planar(looks, dtype=np.int64), self._k
+        wide = bool(np.any(source != source.astype(np.int32)))
         weigh(np.ascontiguousarray(ground_range, np.int64), k)
         out = np.empty(self._shape, np.int64)
         for at in np.ndindex(2, BEAMS):
-            saturation["multilook.range"] += average(source[at], k, out[at])
+            saturation["multilook.range"] += average(source[at], wide, k, out[at])
         return out
 
     def push(self, means: Codes, saturation: Saturation) -> Codes | None:

@@ -10,23 +10,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bittrue.blocks.beamformer import Beamformer, Beamforming, ground_range_codes
+from bittrue.blocks.beamformer import Beamformer, Beamforming
 from bittrue.blocks.cal_averager import CalAverager
-from bittrue.blocks.common import Saturation
+from bittrue.blocks.common import MARGIN, Saturation, interleaved
 from bittrue.blocks.datapath import Datapath, Reduced, Steering
-from bittrue.blocks.doppler_estimator import DopplerEstimator, DopplerSettings, doppler_codes
+from bittrue.blocks.doppler_estimator import DopplerEstimator
 from bittrue.blocks.doppler_image import DopplerImage
-from bittrue.blocks.multilook import Multilook, window_codes
+from bittrue.blocks.multilook import Multilook
 from bittrue.blocks.power_moments import PowerMoments
-from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
+from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.blocks.scales import STAGES, scales
 from bittrue.config import Config
 from bittrue.config.checks import check_chain, check_upload
 from bittrue.config.schema import CHANNELS, PULSES
-from bittrue.fixed.arrays import Codes
+from bittrue.fixed.codes import Codes
 from bittrue.stream.chunk import Chunk
 from bittrue.stream.model import Arrays, Model, one_row
 from bittrue.system.parallel import ordered_map
+from bittrue.tables.uploads import (
+    DopplerSettings,
+    doppler_codes,
+    ground_range_codes,
+    reference_codes,
+    window_codes,
+)
 
 # Two blocks are 72 lines of one channel and swath, which fills the FFT's lanes exactly.
 _BLOCKS_AT_ONCE = 2
@@ -132,10 +139,11 @@ class BitTrueModel(Model):
         """On any thread: from raw lines to each block's range averages."""
         echo, blocks = work
         lines = echo.reshape(-1, *echo.shape[-2:])
-        shape = (len(blocks), PULSES, 2, 2, -1, 2)
-        compressed = self._range_compressor(lines, blocks[0].saturation).reshape(shape)
+        rows, peak = self._range_compressor.rows(lines, blocks[0].saturation)
+        compressed = rows.reshape(len(blocks), PULSES, 2, 2, 2, -1)
         if "spectrum" in self._taps:
-            spectra = self._range_compressor.forward(lines, Saturation()).reshape(shape)
+            spectra = self._range_compressor.forward(lines, Saturation())
+            spectra = spectra.reshape(len(blocks), PULSES, 2, 2, -1, 2)
             for block, spectrum in zip(blocks, spectra, strict=True):
                 block.out |= one_row(spectrum=spectrum)
         try:
@@ -144,9 +152,10 @@ class BitTrueModel(Model):
             datapath = Datapath(self.config, self._taps)
         results = []
         for block, own in zip(blocks, compressed, strict=True):
-            reduced = datapath(own, block.steering, block.saturation)
+            reduced = datapath(own, peak, block.steering, block.saturation)
             if self._taps:
-                stages = datapath.taps() | {"compressed": own, "range_means": reduced.means}
+                stages = datapath.taps() | {"range_means": reduced.means}
+                stages["compressed"] = interleaved(own, self.config.radar.bins, MARGIN)
                 block.out |= one_row(**{name: stages[name] for name in self._taps & set(stages)})
             results.append((block, reduced))
         self._idle.append(datapath)

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bittrue.blocks.common import Saturation, require_shape
-from bittrue.blocks.pixels import PixelGrid, place
+from bittrue.blocks.pixels import place
 from bittrue.config import Config
-from bittrue.fixed.arrays import Codes, mean
+from bittrue.fixed.arrays import mean
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import kernel
+from bittrue.tables.pixels import PixelGrid
 
 #: A pixel's partial sums: its count of looks, their sum, and three parts of their squares' sum.
 TERMS = 5

@@ -1,74 +1,23 @@
 """Range compression (§6.3): FFT, reference function, inverse FFT, throwaway."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
-from bittrue.blocks.buffers import empty
-from bittrue.blocks.common import Saturation, count, interleaved, into, quantized, require_shape
-from bittrue.blocks.fft import Fft, Passes, run_passes
-from bittrue.blocks.work import drain, fill, grouped, limit, new_room, no_peak, read, write
-from bittrue.config import Config, tables
-from bittrue.fixed.arrays import Codes
-from bittrue.fixed.jit import inlined, kernel
-from bittrue.fixed.lanes import LANES
-from bittrue.fixed.quantizer import Quantizer, multiply
+from bittrue.blocks.common import MARGIN, Saturation, interleaved, require_shape
+from bittrue.blocks.fft import Fft, add_passes, bit_reversed, spectrum_format
+from bittrue.blocks.program import DRAIN, FILL, RESIZE, WEIGH, Job, Program
+from bittrue.blocks.scales import stages
+from bittrue.config import Config
+from bittrue.fixed.codes import Codes, as_codes
+from bittrue.fixed.target import LANES
+from bittrue.system.buffers import empty
+from bittrue.tables.uploads import reference_codes
 
-_STAGES = tuple(f"range_compressor.{stage}" for stage in ("fft", "filter", "ifft", "output"))
-
-
-class _Steps(NamedTuple):
-    input: Quantizer
-    forward: Passes
-    filtered: Quantizer
-    inverse: Passes
-    kept: Codes  #: the samples that have not wrapped around the circular convolution
-    output: Quantizer
-
-
-def reference_codes(config: Config) -> Codes:
-    """[swath, channel, FFT bin, iq]: the reference functions as they are uploaded."""
-    values = tables.reference_functions(config)
-    return quantized(values, config.words.reference.format, "the reference", "words.reference")
-
-
-@inlined
-def _filter(work: Codes, start: int, end: int, reference: Codes, q: Quantizer) -> int:
-    peak = no_peak(work)
-    for k in range(start, end):
-        re, im = multiply(*read(work, k), *read(reference, k))
-        peak = write(work, k, re, im, q, peak)
-    return limit(work, start, end, q, peak)
-
-
-@inlined
-def _resize(work: Codes, end: int, q: Quantizer) -> int:
-    peak = no_peak(work)
-    for n in range(end):
-        re, im = read(work, n)
-        peak = write(work, n, re, im, q, peak)
-    return limit(work, 0, end, q, peak)
-
-
-@kernel
-def _compress(
-    groups: Codes, steps: _Steps, reference: Codes, tile: Codes, work: Codes, out: Codes
-) -> tuple[int, int, int, int]:
-    size, passes = len(work), len(steps.forward.plan)
-    fft = filtered = ifft = output = 0
-    for group in range(len(groups)):
-        fft += fill(groups[group], steps.input, tile, work)
-        fft += run_passes(work, 0, size, steps.forward, 0, 1)
-        # Between the first pass and the last, each quarter is on its own, and stays in the cache.
-        for start in range(0, size, size // 4):
-            end = start + size // 4
-            fft += run_passes(work, start, end, steps.forward, 1, passes)
-            filtered += _filter(work, start, end, reference, steps.filtered)
-            ifft += run_passes(work, start, end, steps.inverse, 0, passes - 1)
-        ifft += run_passes(work, 0, size, steps.inverse, passes - 1, passes)
-        output += _resize(work, len(steps.kept), steps.output)
-        drain(work, steps.kept, tile, out[group])
-    return fft, filtered, ifft, output
+# Samples that stay in the nearest cache beside their twiddles: 16 KiB.
+_PIECE = 1024 // LANES
+_BAND = 64
 
 
 class RangeCompressor:
@@ -79,35 +28,69 @@ class RangeCompressor:
     """
 
     def __init__(self, config: Config, reference: Codes | None = None) -> None:
-        words, halvings = config.words, sum(config.range_compression.inverse_schedule)
-        self._radar = config.radar
-        forward = self.forward = Fft(config)
+        words, section = config.words, config.range_compression
+        self._size, self._samples = section.fft_size, config.radar.samples
+        self._bins = config.radar.bins  # those that have not wrapped around the convolution
+        self._config = config
+        program = self._program = Program(config)
+        self._input = program.add(words.fft, config.adc.frac)
+        self._forward = add_passes(program, config, inverse=False)
+        gain = 2 ** (words.reference.width - 0.5)
+        self._filter = program.add(words.fft, words.fft.frac + words.reference.frac, gain)
+        self._inverse = add_passes(program, config, inverse=True)
         # The inverse transform's 1/N is only a move of the binary point.
-        frac = forward.output_format.frac - halvings + forward.size.bit_length() - 1
-        self._steps = _Steps(
-            input=forward.input,
-            forward=forward.passes,
-            filtered=into(words.fft, words.fft.frac + words.reference.frac),
-            inverse=Passes.of(config, inverse=True),
-            kept=np.arange(config.radar.bins),
-            output=into(words.compressed, frac),
-        )
+        moved = self._size.bit_length() - 1 - sum(section.inverse_schedule)
+        self._output = program.add(words.compressed, spectrum_format(config).frac + moved)
+        program.schedule(self._jobs(), np.arange(self._bins + -self._bins % LANES))
         self.upload(reference_codes(config) if reference is None else reference)
+
+    @cached_property
+    def forward(self) -> Fft:
+        """The first half alone."""
+        return Fft(self._config)
+
+    def _jobs(self) -> Iterator[Job]:
+        """Depth first, so that a sample takes most of its steps while it is in the cache."""
+        size, quarter = self._size, self._size // 4
+        piece, band = min(quarter, _PIECE), min(quarter, _BAND)
+        # The outer passes take a band of each quarter at a time, on its way in or out.
+        for first in range(0, quarter, band):
+            for start in range(first, size, quarter):
+                yield Job(FILL, self._input, start, start + band)
+            yield self._forward[0].on(4 * first, 4 * (first + band))
+        for start in range(0, size, piece):
+            end = start + piece
+            for each in self._forward[1:]:
+                if start % each.span == 0:
+                    yield each.on(start, max(start + each.span, end))
+            yield Job(WEIGH, self._filter, start, end)
+            for each in self._inverse[:-1]:
+                if end % each.span == 0:
+                    yield each.on(min(end - each.span, start), end)
+        for first in range(0, quarter, band):
+            yield self._inverse[-1].on(4 * first, 4 * (first + band))
+            for start in range(first, self._bins, quarter):
+                for action in RESIZE, DRAIN:
+                    yield Job(action, self._output, start, min(start + band, self._bins))
 
     def upload(self, reference: Codes) -> None:
         """Replace the references: one, two or four tables of [FFT bin, iq], in natural order."""
-        turns = reference.reshape(-1, self.forward.size, 2)
+        turns = as_codes(reference, self._config.words.reference.format).reshape(-1, self._size, 2)
         if len(turns) not in (1, 2, 4):
             raise ValueError(f"there are {len(turns)} references, not 1, 2 or 4")
-        lanes = np.tile(turns[:, self.forward.order], (LANES // len(turns), 1, 1))
-        self._reference = empty((self.forward.size, 2, LANES), np.int32)
+        lanes = np.tile(turns[:, bit_reversed(self._size)], (LANES // len(turns), 1, 1))
+        self._reference = empty((self._size, 2, LANES), np.int32)
         self._reference[...] = lanes.transpose(1, 2, 0)
+
+    def rows(self, lines: Codes, saturation: Saturation) -> tuple[Codes, float]:
+        """ADC codes [line, sample, iq] to [line, iq, bin] between margins, and their peak."""
+        require_shape("lines", lines, None, self._samples, 2)
+        rows, clipped, peak = self._program(lines, self._reference)
+        forward, inverse = clipped[: self._filter], clipped[self._filter + 1 : self._output]
+        counts = sum(forward), clipped[self._filter], sum(inverse), clipped[self._output]
+        saturation.update(dict(zip(stages("range_compressor"), counts, strict=True)))
+        return rows, peak
 
     def __call__(self, lines: Codes, saturation: Saturation) -> Codes:
         """ADC codes [line, sample, iq] to compressed [line, bin, iq]."""
-        require_shape("lines", lines, None, self._radar.samples, 2)
-        groups, bins = grouped(lines), self._radar.bins
-        out = empty((len(groups), LANES, 2, bins), np.int32)
-        room = new_room(self.forward.size, self._steps.inverse.twiddles.dtype.type)
-        count(saturation, _STAGES, _compress(groups, self._steps, self._reference, *room, out))
-        return interleaved(out.reshape(-1, 2, bins)[: len(lines)])
+        return interleaved(self.rows(lines, saturation)[0], self._bins, MARGIN)

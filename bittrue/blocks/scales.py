@@ -37,6 +37,11 @@ WORDS = {
 }
 
 
+def stages(block: str) -> list[str]:
+    """One block's part of `STAGES`."""
+    return [stage for stage in STAGES if stage.startswith(f"{block}.")]
+
+
 def scales(config: Config) -> dict[str, float]:
     """One code of each tap and product, in the units of the golden model."""
     words = config.words.all()

@@ -1,33 +1,13 @@
-"""The unit circle: its table, and sine and cosine of any phase from that table."""
+"""Sine and cosine of any phase, from a table of the unit circle."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from bittrue.fixed import Format
-from bittrue.fixed.arrays import Codes
-from bittrue.fixed.fxp import table
+from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import kernel
-
-#: 2π for the correction term. Its error, 3 parts in a million of a small step, is negligible.
-TWO_PI_FRAC = 9
-TWO_PI = round(2 * np.pi * 2**TWO_PI_FRAC)
-
-
-@lru_cache(maxsize=32)
-def quarter_cosine(points: int, fmt: Format) -> Codes:
-    """cos(2πk/points) for k from 0 to points/4 inclusive: all that a ROM needs to hold."""
-    codes = table(np.cos(2 * np.pi * np.arange(points // 4 + 1) / points), fmt)
-    codes.flags.writeable = False
-    return codes
-
-
-def unit_circle(points: int, fmt: Format) -> Codes:
-    """[k, iq]: exp(2πjk/points), unfolded from the quarter table."""
-    quarter = quarter_cosine(points, fmt)
-    cosine = np.concatenate([quarter[:-1], -quarter[:0:-1], -quarter[:-1], quarter[:0:-1]])
-    return np.stack([cosine, np.roll(cosine, points // 4)], axis=-1).astype(np.int32)
+from bittrue.tables.roms import TWO_PI, TWO_PI_FRAC, unit_circle
 
 
 class Circle(NamedTuple):
@@ -47,7 +27,7 @@ def sincos(phase: Codes, k: Circle, out: Codes) -> None:
     for n in range(phase.size):
         nearest = (phase[n] + (1 << (rest_bits - 1))) >> rest_bits
         radians = (phase[n] - (nearest << rest_bits)) * TWO_PI
-        index = nearest & (len(circle) - 1)
+        index = np.uint64(nearest & (len(circle) - 1))
         cosine, sine = circle[index, 0], circle[index, 1]
         out[0, n] = cosine - ((sine * radians + half) >> drop)
         out[1, n] = sine + ((cosine * radians + half) >> drop)

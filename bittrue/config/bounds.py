@@ -7,7 +7,7 @@ nothing wraps unseen, whatever the input.
 import math
 from typing import NamedTuple
 
-from bittrue.config.schema import Settings
+from bittrue.config.schema import PULSES, Settings
 from bittrue.config.words import Word
 from bittrue.errors import ConfigError
 from bittrue.fixed.format import DOUBLE_BITS, EXACT_BITS, QUOTIENT_BITS
@@ -138,6 +138,33 @@ def transforms_fit_doubles(config: Settings) -> bool:
     """Whether a double holds every exact value of range compression, for the worst input."""
     own = (bound for bound in bounds(config, config.radar.bins) if "words.fft" in bound.keys)
     return all(bound.bits <= DOUBLE_BITS for bound in own)
+
+
+def quiet_magnitude(config: Settings, tap_sum: int) -> float:
+    """Compressed samples below this magnitude, in codes, are quiet from there to the looks.
+
+    Quiet samples saturate nowhere, a double holds all their exact values, and their looks fit 32
+    bits. `tap_sum` is the greatest sum of the interpolator's absolute tap codes.
+    """
+    w = config.words
+
+    def before(limit: float, word: Word, source_frac: int) -> float:
+        """The limit on an exact value. Rounding both its parts adds less than 2."""
+        drop = source_frac - word.frac
+        codes = max(min(limit, word.format.max_code) - 2, 0) if drop < DOUBLE_BITS - 1 else 0
+        return min(codes * 2.0**drop, 2.0 ** (DOUBLE_BITS - 3))
+
+    def phasor(word: Word) -> float:
+        """Its greatest magnitude: the coarsest table's correction adds 0.12%, and rounding 2."""
+        return 1.01 * 2.0**word.frac + 2
+
+    look = w.interferogram
+    cross = before(2**31 - 1, look, look.frac + w.flatten.frac) / phasor(w.flatten)
+    beam = math.sqrt(before(min(cross, 2**31 - 1), look, 2 * w.beam.frac))
+    derotated = before(beam, w.beam, w.derotated.frac + w.ramp.frac) / (PULSES * phasor(w.ramp))
+    aligned = before(derotated, w.derotated, w.coregistered.frac + w.ramp.frac) / phasor(w.ramp)
+    moved = before(aligned, w.coregistered, w.compressed.frac + w.sinc.frac) / tap_sum
+    return min(moved, before(aligned, w.coregistered, w.compressed.frac))
 
 
 def check_words(config: Settings) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Format", "from_fxp", "resize", "resize_counting", "to_fxp"]
 
-# Loaded on first use, so that reading a configuration does not wait for Numba.
+# Loaded on first use, so that reading a configuration does not wait for NumPy.
 _MODULES = {"resize": "arrays", "resize_counting": "arrays", "from_fxp": "fxp", "to_fxp": "fxp"}
 
 

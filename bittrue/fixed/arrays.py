@@ -7,24 +7,20 @@ from bittrue.fixed.codes import Codes as Codes
 from bittrue.fixed.codes import as_codes as as_codes
 from bittrue.fixed.codes import storage
 from bittrue.fixed.format import EXACT_BITS, OVERFLOWS, ROUNDINGS, Format, Overflow, Rounding
-from bittrue.fixed.jit import kernel
-from bittrue.fixed.lanes import LANES
-from bittrue.fixed.memory import load, store
-from bittrue.fixed.quantizer import Quantizer, rounded
 
 
-@kernel
-def _round_all(codes: Codes, q: Quantizer, out: Codes) -> None:
-    for n in range(0, codes.size, LANES):
-        store(out, (n,), rounded(load(codes, (n,)), q))
-
-
-def _round_wide(codes: Codes, q: Quantizer) -> Codes:
-    """`rounded` in Python integers."""
-    if q.to_even:
-        return (codes + (1 << (q.right - 1)) - 1 + (codes >> q.right & 1)) >> q.right
-    bias = q.bias + (codes < 0).astype(object) * (q.negative_bias - q.bias)
-    return ((codes << q.left) + bias) >> q.right
+def _rounded(codes: Codes, drop: int, rounding: Rounding) -> Codes:
+    """codes·2**-drop, with no limit on the result."""
+    if drop <= 0:
+        return codes << -drop
+    if rounding == "floor":
+        return codes >> drop
+    raised = codes + (1 << (drop - 1))
+    if rounding == "half_even":
+        raised += (codes >> drop & 1) - 1
+    elif rounding == "half_away":
+        raised[codes < 0] -= 1
+    return raised >> drop
 
 
 def resize_counting(
@@ -39,18 +35,15 @@ def resize_counting(
         if mode not in modes:
             raise ValueError(f"{name} must be one of {', '.join(modes)}, not {mode!r}")
     checked = as_codes(codes, source)
-    q = Quantizer.of(source.frac, target, rounding)
-    if max(source.width + q.left, q.right, target.width) < EXACT_BITS - 1:
-        wide = np.empty(checked.size, np.int64)
-        _round_all(checked.flatten(), q, wide)
-    else:
-        wide = _round_wide(checked.ravel().astype(object), q)
+    drop, low, high = source.frac - target.frac, target.min_code, target.max_code
+    narrow = max(source.width + max(-drop, 0), drop, target.width) < EXACT_BITS - 1
+    wide = _rounded(checked.ravel().astype(np.int64 if narrow else object), drop, rounding)
     if overflow == "wrap":
-        result = ((wide - q.low) & (q.high - q.low)) + q.low
+        result = ((wide - low) & (high - low)) + low
     else:
         result = wide.copy()
-        result[wide < q.low] = q.low
-        result[wide > q.high] = q.high
+        result[wide < low] = low
+        result[wide > high] = high
     overflows = int(np.count_nonzero(result != wide))
     return result.astype(storage(target), copy=False).reshape(checked.shape), overflows
 
@@ -71,13 +64,13 @@ def resize(
 
 
 def mean(sums: Codes, counts: ArrayLike, source_frac: int, target: Format) -> tuple[Codes, int]:
-    """sums / counts in `target`, ties away from zero, and how many saturated. 0/0 is 0.
-
-    It works in Python integers, so it suits products that leave once in many lines.
-    """
-    shift = target.frac - source_frac
-    numerator = np.abs(sums.astype(object)) << max(shift, 0)
-    denominator = np.maximum(counts, 1).astype(object) * (1 << max(-shift, 0))
+    """sums / counts in `target`, ties away from zero, and how many saturated. 0/0 is 0."""
+    shift, counts = target.frac - source_frac, np.maximum(counts, 1)
+    most = max(-int(sums.min()), int(sums.max()), int(counts.max()))
+    exact = np.int64 if most.bit_length() + abs(shift) < EXACT_BITS - 2 else object
+    sums = sums.astype(exact)
+    numerator = np.abs(sums) << max(shift, 0)
+    denominator = np.asarray(counts).astype(exact) * (1 << max(-shift, 0))
     wide = np.sign(sums) * ((2 * numerator + denominator) // (2 * denominator))
     codes = np.clip(wide, target.min_code, target.max_code)
     return codes.astype(np.int64), int(np.count_nonzero(codes != wide))

@@ -6,27 +6,31 @@ number stands for itself in every lane.
 
 Lanes are of two kinds, and a result is of the second if any operand is:
 
-- 64-bit integers, which wrap;
-- doubles that hold integers. They are twice as quick, since a processor multiplies, adds and
-  rounds them in fewer steps. They give the same results while every value fits 53 bits.
+- 64-bit integers, which wrap. Few processors multiply them whole, so `product` is quicker than `*`;
+- doubles, which a processor multiplies, adds and rounds in fewer steps. They are used only where
+  every result is exact. Integers of up to 32 bits turn into them, and up to ±2**51 turn back.
 """
 
 import operator
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 8
+from bittrue.fixed.target import LANES
 
-#: In annotations: lanes, or a plain integer.
+#: In annotations: lanes, or a plain number.
 Lanes = Any
+Emit = Callable[..., Any]
 
 I32, I64 = ir.IntType(32), ir.IntType(64)
 _INTEGERS, _DOUBLES = ir.VectorType(I64, LANES), ir.VectorType(ir.DoubleType(), LANES)
+# Adding this to a whole double leaves the integer in the low bits of the sum.
+_ANCHOR = _DOUBLES([1.5 * 2**52] * LANES)
 
 
 class _LanesType(types.Type):
@@ -54,8 +58,11 @@ def as_vector(context: Any, builder: Any, value: Any, numba_type: Any, kind: Any
     """The LLVM value of lanes or of a plain number, as lanes of `kind`."""
     if numba_type == kind:
         return value
-    if isinstance(numba_type, _LanesType):
-        return (builder.sitofp if kind == DOUBLE_LANES else builder.fptosi)(value, kind.vector)
+    if numba_type == INTEGER_LANES:
+        return builder.sitofp(builder.trunc(value, ir.VectorType(I32, LANES)), _DOUBLES)
+    if numba_type == DOUBLE_LANES:
+        anchored = builder.fadd(value, _ANCHOR)
+        return builder.sub(*(builder.bitcast(x, _INTEGERS) for x in (anchored, _ANCHOR)))
     element = types.float64 if kind == DOUBLE_LANES else types.int64
     scalar = context.cast(builder, value, numba_type, element)
     first = builder.insert_element(kind.vector(ir.Undefined), scalar, I32(0))
@@ -68,15 +75,12 @@ def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
-Emit = Callable[..., Any]
-
-
 def _lowered(
-    operands: tuple[Any, ...], on_integers: Emit, on_doubles: Emit, result: Any = None
+    operands: tuple[Any, ...], on_integers: Emit, on_doubles: Emit | None = None, result: Any = None
 ) -> Any:
     """An intrinsic's signature and code. Each `Emit` gets the builder, and lanes of its kind."""
-    kind = kind_of(*operands)
-    emit = on_doubles if kind == DOUBLE_LANES else on_integers
+    kind = kind_of(*operands) if on_doubles else INTEGER_LANES
+    emit = on_doubles if on_doubles and kind == DOUBLE_LANES else on_integers
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         pairs = zip(values, operands, strict=True)
@@ -85,23 +89,22 @@ def _lowered(
     return (result or kind)(*operands), generate
 
 
-def _define(
-    functions: tuple[Any, ...], on_integers: Emit, on_doubles: Emit, result: Any = None
-) -> None:
-    @intrinsic
-    def apply(_: Any, a: Any, b: Any) -> Any:
-        return _lowered((a, b), on_integers, on_doubles, result)
-
-    def select(a, b):  # type: ignore[no-untyped-def]  # Numba wants both signatures identical.
+def _define(functions: tuple[Any, ...], on_integers: Emit, on_doubles: Emit | None = None) -> None:
+    def result(a: Any, b: Any) -> Any:
         lanes = isinstance(a, _LanesType) or isinstance(b, _LanesType)
-        return (lambda a, b: apply(a, b)) if lanes else None
+        return _lowered((a, b), on_integers, on_doubles)[0].return_type if lanes else None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _lowered(signature.args, on_integers, on_doubles)[1](context, builder, None, values)
 
     for function in functions:
-        overload(function, jit_options={"forceinline": True})(select)
+        type_callable(function)(lambda _: result)
+        for pair in (_LanesType,) * 2, (_LanesType, types.Number), (types.Number, _LanesType):
+            lower_builtin(function, *pair)(generate)
 
 
 def _exact(name: str) -> Emit:
-    """Fusing a product with a sum cannot change a result that is exact."""
+    """Fusing a product with a sum, or not, cannot change a result that is exact."""
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract", "nsz"])
 
 
@@ -109,108 +112,126 @@ def _test(builder: Any, comparison: str, a: Any, b: Any) -> Any:
     return (builder.fcmp_ordered if a.type == _DOUBLES else builder.icmp_signed)(comparison, a, b)
 
 
+def _flag(comparison: str) -> Emit:
+    return lambda builder, a, b: builder.zext(_test(builder, comparison, a, b), _INTEGERS)
+
+
 def _extreme(comparison: str) -> Emit:
     return lambda builder, a, b: builder.select(_test(builder, comparison, a, b), a, b)
 
 
-def _lane_bits(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), I64)
-
-
-def _count_unequal(builder: Any, a: Any, b: Any) -> Any:
-    return call(builder, "llvm.ctpop.i64", I64, _lane_bits(builder, _test(builder, "!=", a, b)))
-
-
-def _unary(builder: Any, name: str, value: Any) -> Any:
-    return call(builder, f"llvm.{name}.v{LANES}f64", _DOUBLES, value)
-
-
-def _scaled(builder: Any, value: Any, bits: Any, direction: Emit) -> Any:
-    """value·2**±bits, with the factor put together from its exponent."""
-    exponent = direction(builder, _INTEGERS([1023] * LANES), builder.fptosi(bits, _INTEGERS))
-    factor = builder.shl(exponent, _INTEGERS([52] * LANES))
-    return builder.fmul(value, builder.bitcast(factor, _DOUBLES))
-
-
-def _doubled(builder: Any, value: Any, bits: Any) -> Any:
-    return _scaled(builder, value, bits, ir.IRBuilder.add)
-
-
-def _halved(rounding: str) -> Emit:
-    return lambda builder, a, b: _unary(builder, rounding, _scaled(builder, a, b, ir.IRBuilder.sub))
+def _same(_: Any, value: Any) -> Any:
+    return value
 
 
 _define((operator.add, operator.iadd), ir.IRBuilder.add, _exact("fadd"))
 _define((operator.sub, operator.isub), ir.IRBuilder.sub, _exact("fsub"))
 _define((operator.mul,), ir.IRBuilder.mul, _exact("fmul"))
-_define((operator.lshift,), ir.IRBuilder.shl, _doubled)
-_define((operator.rshift,), ir.IRBuilder.ashr, _halved("floor"))
-_define((min,), _extreme("<"), _extreme("<"))
-_define((max,), _extreme(">"), _extreme(">"))
-# `!=` counts the lanes that differ, as it gives 1 or 0 for plain integers.
-_define((operator.ne,), _count_unequal, _count_unequal, types.int64)
+_define((operator.lshift,), ir.IRBuilder.shl)
+_define((operator.rshift,), ir.IRBuilder.ashr)
+_define((operator.and_,), ir.IRBuilder.and_)
+_define((operator.or_,), ir.IRBuilder.or_)
+# A comparison gives 1 or 0 in each lane, as it does for plain integers.
+_define((operator.eq,), _flag("=="))
+_define((operator.ne,), _flag("!="))
+_define((operator.lt,), _flag("<"))
 
 
 @intrinsic
-def shift_to_even(_: Any, value: Any, bits: Any) -> Any:
-    """`value >> bits`, rounded to nearest with ties to even. `bits` is at least 1."""
+def product(_: Any, a: Any, b: Any) -> Any:
+    """`a * b`, for operands that fit 32 signed bits."""
 
-    def on_integers(builder: Any, value: Any, bits: Any) -> Any:
-        one = _INTEGERS([1] * LANES)
-        unit = builder.shl(one, bits)
-        raised = builder.add(value, builder.lshr(unit, one))
-        tie = _test(builder, "==", builder.and_(raised, builder.sub(unit, one)), _INTEGERS(None))
-        half_up = builder.ashr(raised, bits)
-        return builder.select(tie, builder.and_(half_up, builder.not_(one)), half_up)
+    def on_integers(builder: Any, *operands: Any) -> Any:
+        half = _INTEGERS([32] * LANES)
+        return builder.mul(*(builder.ashr(builder.shl(x, half), half) for x in operands))
 
-    return _lowered((value, bits), on_integers, _halved("rint"))
+    return _lowered((a, b), on_integers, _exact("fmul"))
 
 
 @intrinsic
-def by_sign(_: Any, value: Any, if_negative: Any, otherwise: Any) -> Any:
-    """In each lane, one of two values."""
+def unsigned_shift(_: Any, value: Any, bits: Any) -> Any:
+    """`value >> bits` with zeros shifted in, which is quicker than copying the sign."""
+    return _lowered((value, bits), ir.IRBuilder.lshr)
 
-    def emit(builder: Any, value: Any, *choices: Any) -> Any:
-        return builder.select(_test(builder, "<", value, value.type(None)), *choices)
 
-    return _lowered((value, if_negative, otherwise), emit, emit)
+@intrinsic
+def lesser(_: Any, a: Any, b: Any) -> Any:
+    """`min` in each lane."""
+    return _lowered((a, b), _extreme("<"), _extreme("<"))
+
+
+@intrinsic
+def greater(_: Any, a: Any, b: Any) -> Any:
+    """`max` in each lane."""
+    return _lowered((a, b), _extreme(">"), _extreme(">"))
+
+
+@intrinsic
+def where(_: Any, flag: Any, a: Any, b: Any) -> Any:
+    """`a if flag else b` in each lane."""
+
+    def emit(builder: Any, flag: Any, a: Any, b: Any) -> Any:
+        return builder.select(_test(builder, "!=", flag, _INTEGERS(None)), a, b)
+
+    return _lowered((flag, a, b), emit)
+
+
+@intrinsic
+def nearest(_: Any, value: Any) -> Any:
+    """The nearest integer, with ties to even."""
+    name = f"llvm.rint.v{LANES}f64"
+    return _lowered((value,), _same, lambda builder, value: call(builder, name, _DOUBLES, value))
+
+
+@intrinsic
+def integers(_: Any, value: Any) -> Any:
+    """The same whole numbers, in integer lanes."""
+    return _lowered((value,), _same)
 
 
 @intrinsic
 def splat(_: Any, value: Any) -> Any:
     """`value` in every lane."""
-    return _lowered((value,), lambda _, lanes: lanes, lambda _, lanes: lanes)
+    return _lowered((value,), _same, _same)
+
+
+@intrinsic
+def counting(_: Any, first: Any) -> Any:
+    """`first`, `first + 1` and so on."""
+    return _lowered((first,), lambda builder, n: builder.add(n, _INTEGERS(list(range(LANES)))))
+
+
+def _reduction(name: str) -> Emit:
+    return lambda builder, a: call(builder, f"llvm.vector.reduce.{name}.v{LANES}i64", I64, a)
 
 
 @intrinsic
 def total(_: Any, value: Any) -> Any:
-    """The sum of integer lanes."""
-    name = f"llvm.vector.reduce.add.v{LANES}i64"
-    return types.int64(INTEGER_LANES), lambda _, builder, __, args: call(builder, name, I64, *args)
+    """The sum of the lanes."""
+    return _lowered((value,), _reduction("add"), result=types.int64)
 
 
 @intrinsic
-def magnitude(_: Any, value: Any) -> Any:
-    """`abs` of each lane."""
+def any_bit(_: Any, value: Any) -> Any:
+    """Whether any lane is not zero."""
 
-    def on_integers(builder: Any, value: Any) -> Any:
-        return _extreme(">")(builder, value, builder.neg(value))
+    def emit(builder: Any, value: Any) -> Any:
+        return builder.icmp_unsigned("!=", _reduction("or")(builder, value), I64(0))
 
-    return _lowered((value,), on_integers, lambda builder, value: _unary(builder, "fabs", value))
+    return _lowered((value,), emit, result=types.boolean)
 
 
 @intrinsic
-def outside(_: Any, a: Any, b: Any, high: Any) -> Any:
-    """Whether any lane of either is outside the signed word whose greatest code is `high`."""
+def largest(_: Any, value: Any) -> Any:
+    """The greatest lane, as a double."""
 
-    def emit(builder: Any, *operands: Any) -> Any:
-        a, b, high = (x if x.type == _INTEGERS else builder.fptosi(x, _INTEGERS) for x in operands)
-        low = builder.not_(high)
-        either = builder.or_(builder.sub(a, low), builder.sub(b, low))
-        flags = _lane_bits(builder, builder.icmp_unsigned(">", either, builder.sub(high, low)))
-        return builder.icmp_unsigned("!=", flags, I64(0))
+    def emit(builder: Any, value: Any) -> Any:
+        lanes = [builder.extract_element(value, I32(n)) for n in range(LANES)]
+        if value.type == _INTEGERS:
+            lanes = [builder.sitofp(lane, _DOUBLES.element) for lane in lanes]
+        return reduce(lambda a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b), lanes)
 
-    return _lowered((a, b, high), emit, emit, types.boolean)
+    return _lowered((value,), emit, emit, types.float64)
 
 
 @intrinsic

@@ -1,7 +1,7 @@
-"""Moving lanes to and from arrays.
+"""Moving lanes to and from contiguous arrays. Nothing checks that an index is inside its array.
 
 An array of signed integers gives integer lanes, and one of doubles gives lanes of doubles. Either
-takes both kinds. The values must fit its elements.
+takes both kinds. The values must be whole, and fit its elements.
 """
 
 from typing import Any
@@ -11,11 +11,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from bittrue.fixed.lanes import I32, I64, INTEGER_LANES, LANES, Emit, as_vector, call, kind_of
+from bittrue.fixed.lanes import DOUBLE_LANES, I32, I64, as_vector, kind_of
+from bittrue.fixed.target import LANES
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, row: bool) -> tuple[Any, ...]:
-    """A pointer to the vector, its place on the last axis, and the length of that axis."""
+def _address(context: Any, builder: Any, signature: Any, values: Any, row: bool) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     index = [
@@ -31,30 +31,12 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, row: bool)
     strides = cgutils.unpack_tuple(builder, array.strides)
     pointer = cgutils.get_item_pointer2(context, builder, array.data, shape, strides, "C", index)
     stored = ir.VectorType(context.get_data_type(array_type.dtype), LANES)
-    return builder.bitcast(pointer, stored.as_pointer()), index[-1], shape[-1]
-
-
-def _access(context: Any, builder: Any, first: Any, length: Any, whole: Emit, part: Emit) -> None:
-    """Emit `whole()` if all lanes are inside the last axis, and else `part(which are)`."""
-    if isinstance(length, ir.Constant):  # a row
-        whole()
-        return
-    fits = builder.icmp_signed("<=", first, builder.sub(length, I64(LANES)))
-    fits = builder.and_(fits, builder.icmp_signed(">=", first, I64(0)))
-    with builder.if_else(fits, likely=True) as (inside, at_an_end):
-        with inside:
-            whole()
-        with at_an_end:
-            start, end = (
-                as_vector(context, builder, n, types.int64, INTEGER_LANES) for n in (first, length)
-            )
-            position = builder.add(start, start.type(list(range(LANES))))
-            part(builder.icmp_unsigned("<", position, end))
+    return builder.bitcast(pointer, stored.as_pointer())
 
 
 def _accessors(row: bool) -> tuple[Any, Any]:
     def accepts(array: Any, index: Any) -> bool:
-        exact = array.dtype in types.signed_domain or (row and array.dtype == types.float64)
+        exact = array.dtype in types.signed_domain or array.dtype == types.float64
         return bool(array.layout == "C" and exact and len(index) == array.ndim - row)
 
     @intrinsic
@@ -62,38 +44,22 @@ def _accessors(row: bool) -> tuple[Any, Any]:
         kind = kind_of(array.dtype)
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pointer, first, length = _address(context, builder, signature, values, row)
-            stored, result = pointer.type.pointee, cgutils.alloca_once(builder, kind.vector)
-
-            def keep(value: Any) -> None:
-                builder.store(builder.sext(value, kind.vector), result)
-
-            def part(mask: Any) -> None:
-                name = f"llvm.masked.load.v{LANES}{stored.element}.p0"
-                keep(call(builder, name, stored, pointer, I32(1), mask, stored(None)))
-
-            _access(
-                context, builder, first, length, lambda: keep(builder.load(pointer, align=1)), part
-            )
-            return builder.load(result)
+            pointer = _address(context, builder, signature, values, row)
+            return builder.sext(builder.load(pointer, align=1), kind.vector)
 
         return (kind(array, index), generate) if accepts(array, index) else None
 
     @intrinsic
     def store(_: Any, array: Any, index: Any, value: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pointer, first, length = _address(context, builder, signature, values, row)
+            pointer = _address(context, builder, signature, values, row)
             stored = pointer.type.pointee
-            wide = as_vector(context, builder, values[2], value, kind_of(array.dtype))
-            narrow = builder.trunc(wide, stored)
-
-            def part(mask: Any) -> None:
-                name = f"llvm.masked.store.v{LANES}{stored.element}.p0"
-                call(builder, name, ir.VoidType(), narrow, pointer, I32(1), mask)
-
-            _access(
-                context, builder, first, length, lambda: builder.store(narrow, pointer, 1), part
-            )
+            if value == DOUBLE_LANES and array.dtype == types.int32:
+                narrow = builder.fptosi(values[2], stored)
+            else:
+                wide = as_vector(context, builder, values[2], value, kind_of(array.dtype))
+                narrow = builder.trunc(wide, stored)
+            builder.store(narrow, pointer, 1)
             return context.get_dummy_value()
 
         return (types.none(array, index, value), generate) if accepts(array, index) else None
@@ -102,11 +68,33 @@ def _accessors(row: bool) -> tuple[Any, Any]:
 
 
 #: `load(array, index)` and `store(array, index, value)` move consecutive elements of the last axis,
-#: starting at the tuple `index`. Lanes beyond either end of that axis read 0 and are not written.
+#: starting at the tuple `index`.
 load, store = _accessors(row=False)
 
 #: The same for arrays that end in [iq, lane]. `index` leaves out the lane.
 load_row, store_row = _accessors(row=True)
+
+
+@intrinsic
+def like(_: Any, array: Any, value: Any) -> Any:
+    """Lanes or a plain number, as the kind of lanes that `array` gives."""
+    kind = kind_of(array.dtype)
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return as_vector(context, builder, values[1], value, kind)
+
+    return kind(array, value), generate
+
+
+@intrinsic
+def element(_: Any, array: Any, index: Any) -> Any:
+    """`array[index]` of one axis, with no allowance for a negative index."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.load(builder.gep(data, [values[1]]))
+
+    return (array.dtype(array, types.int64), generate) if array.layout == "C" else None
 
 
 @intrinsic
@@ -127,17 +115,17 @@ def transpose(
             start = builder.gep(data, [builder.add(at, builder.mul(step, I64(index)))])
             return builder.bitcast(start, row_type.as_pointer())
 
+        half = LANES // 2
+        zips = [
+            ir.VectorType(I32, LANES)([start + n // 2 + n % 2 * LANES for n in range(LANES)])
+            for start in (0, half)
+        ]
         rows = [builder.load(row(source, values[:3], i), align=1) for i in range(LANES)]
-        while len(rows) > 1:
-            both = 2 * rows[0].type.count
-            joined = ir.VectorType(I32, both)(list(range(both)))
-            rows = [
-                builder.shuffle_vector(a, b, joined)
-                for a, b in zip(rows[::2], rows[1::2], strict=True)
-            ]
-        for i in range(LANES):
-            column = ir.VectorType(I32, LANES)(list(range(i, LANES * LANES, LANES)))
-            value = builder.shuffle_vector(rows[0], rows[0], column)
+        # Each round of zipping moves one bit of the row's number into the column's.
+        for _ in range(half.bit_length()):
+            pairs = zip(rows[:half], rows[half:], strict=True)
+            rows = [builder.shuffle_vector(a, b, order) for a, b in pairs for order in zips]
+        for i, value in enumerate(rows):
             builder.store(value, row(target, values[3:], i), align=1)
         return context.get_dummy_value()
 

@@ -6,9 +6,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from bittrue import __version__
-from bittrue.blocks.beamformer import ground_range_codes
-from bittrue.blocks.multilook import window_codes
-from bittrue.blocks.range_compressor import reference_codes
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, SWATHS
 from bittrue.errors import InputError
@@ -20,6 +17,7 @@ from bittrue.hardware.top import registers
 from bittrue.hardware.top.header import c_header
 from bittrue.hardware.words import encode
 from bittrue.system.folder import replacing
+from bittrue.tables.uploads import ground_range_codes, reference_codes, window_codes
 from bittrue.text.files import read_text
 
 MANIFEST = "export.json"

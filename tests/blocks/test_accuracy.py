@@ -12,12 +12,12 @@ from bittrue.blocks.arctangent import arctangent
 from bittrue.blocks.fft import Fft
 from bittrue.blocks.geometry import Geometry
 from bittrue.blocks.range_compressor import RangeCompressor
-from bittrue.blocks.sinc_interpolator import tap_codes
 from bittrue.blocks.sincos import SinCos
 from bittrue.config import load_config
 from bittrue.fixed import Format
 from bittrue.fixed.arrays import to_complex
 from bittrue.golden import GoldenModel, stages
+from bittrue.tables.roms import tap_codes
 from tests.signals import adc_codes, level_chunk
 
 FLIGHT = load_config("flight")

@@ -1,6 +1,7 @@
 """The arithmetic that kernels are built from, against Python's integers."""
 
 import math
+import os
 import subprocess
 import sys
 from fractions import Fraction
@@ -12,8 +13,10 @@ from hypothesis import strategies as st
 
 from bittrue.fixed.format import DOUBLE_BITS, EXACT_BITS, QUOTIENT_BITS, ROUNDINGS, Format
 from bittrue.fixed.jit import kernel
-from bittrue.fixed.memory import load, load_row, store, store_row
+from bittrue.fixed.lanes import total
+from bittrue.fixed.memory import load_row, store_row
 from bittrue.fixed.quantizer import Quantizer, multiply, quantize_pair
+from bittrue.fixed.target import LANES
 from bittrue.fixed.wide import divide_floor, divide_nearest, multiply_shift, sqrt_floor
 from tests.exact import round_fraction
 
@@ -35,12 +38,8 @@ def call_sqrt(radicand, shift):
 
 @kernel
 def call_multiply(a, b, shift):
-    return multiply_shift(a, b, shift), multiply(a, a, b, b)
-
-
-@kernel
-def copy_lanes(source, start, target):
-    store(target, (0, 1), load(source, (1, start)) + 100)
+    re, im = multiply(a, a, b, b)
+    return multiply_shift(a, b, shift), (total(re) // LANES, total(im) // LANES)
 
 
 @kernel
@@ -54,13 +53,14 @@ def call_quantize(rows, q):
 
 
 @pytest.mark.parametrize("rounding", ROUNDINGS)
-@pytest.mark.parametrize(("kind", "bits"), [(np.int64, EXACT_BITS), (np.float64, DOUBLE_BITS)])
+@pytest.mark.parametrize(("kind", "bits"), [(np.int64, EXACT_BITS), (np.float64, DOUBLE_BITS - 1)])
 def test_each_kind_of_lanes_rounds_exactly_up_to_its_limit(kind, bits, rounding):
     """Beside the ties and the limits, where the last bit of the widest value decides."""
-    for drop in -3, 0, 1, 2, 17, bits - 4, bits - 1:
+    for drop in -3, 0, 1, 2, 17, bits - 4, bits - 1, min(bits, 62):
         target, top = Format(min(max(bits - drop - 1, 2), 48), 0), 2 ** (bits - 1 + min(drop, 0))
         unit = Fraction(2) ** drop
-        codes = 0, 1, 2, target.max_code - 1, target.max_code, target.max_code + 1, top / unit - 1
+        most = target.max_code
+        codes = 0, 1, 2, most - 1, most, most + 1, most + 2, top / unit - 1
         near = [
             sign * (int((code + Fraction(half, 2)) * unit) + nudge)
             for code in codes
@@ -68,14 +68,15 @@ def test_each_kind_of_lanes_rounds_exactly_up_to_its_limit(kind, bits, rounding)
             for nudge in (-1, 0, 1)
             for sign in (1, -1)
         ]
-        values = [value for value in (*near, -top, top - 1) if -top <= value < top]
+        values = [value for value in (*near, -top, top - 1, top) if abs(value) <= top]
         # Each is alone in its row, so that no other lane sends it through the limiter.
-        rows = np.zeros((len(values), 16), kind)
-        place = np.arange(len(values)), np.arange(len(values)) % 16
+        rows = np.zeros((len(values), 2 * LANES), kind)
+        place = np.arange(len(values)), np.arange(len(values)) % (2 * LANES)
         rows[place] = values
-        clipped = call_quantize(rows.reshape(-1, 2, 8), Quantizer.of(drop, target, rounding))
+        clipped = call_quantize(rows.reshape(-1, 2, LANES), Quantizer.of(drop, target, rounding))
         wide = [round_fraction(value / unit, rounding) for value in values]
-        expected = [min(max(code, target.min_code), target.max_code) for code in wide]
+        limited = [min(max(code, target.min_code), target.max_code) for code in wide]
+        expected = limited if kind is np.int64 else wide  # doubles are only rounded
         assert rows[place].tolist() == expected
         assert clipped == sum(a != b for a, b in zip(wide, expected, strict=True))
 
@@ -110,30 +111,33 @@ def test_a_complex_product_has_its_guard_bit():
     assert call_multiply(minus_one, minus_one, 0)[1] == (0, 2 * 2**34)  # (−1 − j)² = 2j
 
 
-@pytest.mark.parametrize("length", [5, 8, 9, 10])
-@pytest.mark.parametrize("start", [-9, -1, 0, 1, 2, 3])
-def test_lanes_stay_inside_their_row(start, length):
-    source = np.arange(1, 3 * length + 1, dtype=np.int32).reshape(3, length)
-    target = np.zeros((2, length), np.int64)
-    copy_lanes(source, start, target)
-    lanes = [100 + (source[1, n] if 0 <= n < length else 0) for n in range(start, start + 8)]
-    assert target.tolist() == [[0, *lanes, 0][:length], [0] * length]
-
-
-def test_a_cached_kernel_is_rebuilt_when_a_kernel_that_it_calls_changes(tmp_path, monkeypatch):
+def test_a_cached_kernel_is_rebuilt_for_other_sources_and_other_processors(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "outer.py").write_text(
-        "from bittrue.fixed.jit import kernel\nfrom inner import step\n"
-        "@kernel\ndef run(x):\n    return step(x)\n"
-        "print(run(1), sum(run.stats.cache_hits.values()))\n"
+        "import logging\nfrom bittrue.fixed.jit import kernel\n"
+        "from inner import step\nfrom constants import SCALE, Pair\n"
+        "logging.basicConfig(level='INFO')\n"
+        "@kernel\ndef run(x: Pair):\n    return step(x.a) * SCALE\n"
+        "print(run(Pair(a=1, b=7)))\n"
     )
 
-    def run(increment):
+    def run(increment=1, scale=1, fields="ab", **environment):
         (tmp_path / "inner.py").write_text(
             f"from bittrue.fixed.jit import inlined\n"
             f"@inlined\ndef step(x):\n    return x + {increment}\n"
         )
+        (tmp_path / "constants.py").write_text(
+            f"from typing import NamedTuple\nSCALE = {scale}\n"
+            f"class Pair(NamedTuple):\n    {fields[0]}: int\n    {fields[1]}: int\n"
+        )
         command = [sys.executable, "-B", tmp_path / "outer.py"]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+        done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+        return done.stdout.strip(), "compiling" in done.stderr
 
-    assert [run(1), run(2), run(2)] == [["2", "0"], ["3", "0"], ["3", "1"]]
+    assert [run(), run()] == [("2", True), ("2", False)]
+    assert [run(increment=2), run(scale=5), run(fields="ba")] == [
+        ("3", True),
+        ("10", True),
+        ("2", True),
+    ]
+    assert run(BITTRUE_LANES=str(12 - LANES)) == ("2", True)

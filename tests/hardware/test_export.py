@@ -8,10 +8,10 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
-from bittrue.blocks.range_compressor import reference_codes
 from bittrue.cli import cli
 from bittrue.config import load_config
 from bittrue.hardware.top import registers
+from bittrue.tables.uploads import reference_codes
 
 SMALL = load_config("small")
 PRINT_UPLOAD = r"""

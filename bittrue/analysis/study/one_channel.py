@@ -11,7 +11,7 @@ from bittrue.analysis.inputs import Source
 from bittrue.analysis.study.stages import AdcUse, Stage, StageErrors
 from bittrue.blocks.common import Saturation
 from bittrue.blocks.doppler_estimator import DopplerEstimator
-from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
+from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.blocks.scales import scales
 from bittrue.config import Config, tables
 from bittrue.config.checks import check_doppler
@@ -21,6 +21,7 @@ from bittrue.errors import ConfigError
 from bittrue.golden.averages import split_iq
 from bittrue.golden.doppler import DopplerLoop
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.uploads import reference_codes
 
 _SHORTEST_INTERVAL = 2 * PULSES
 

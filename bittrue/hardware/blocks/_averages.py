@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from bittrue.blocks.interferometer import FIELDS
-from bittrue.blocks.pixels import PixelGrid
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.format import Format
@@ -14,6 +13,7 @@ from bittrue.hardware.block import Bits, Case
 from bittrue.hardware.blocks._channels import any_codes, has_long_lines
 from bittrue.hardware.ports import Columns, Field
 from bittrue.hardware.segments import Segment
+from bittrue.tables.pixels import PixelGrid
 
 
 def look_fields(fmt: Format) -> tuple[Field, ...]:

@@ -1,10 +1,10 @@
 """The constants and the ROM that a block needs if it uses `bt_sincos`."""
 
-from bittrue.blocks.sincos import TWO_PI, TWO_PI_FRAC, quarter_cosine
 from bittrue.config import Config
 from bittrue.fixed.format import Format
 from bittrue.hardware.block import Rom
 from bittrue.hardware.ports import Field
+from bittrue.tables.roms import TWO_PI, TWO_PI_FRAC, quarter_cosine
 
 #: The word that each page of the ROM is made for.
 _PAGES = ("ramp", "flatten")

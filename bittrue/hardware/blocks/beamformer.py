@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from bittrue.blocks.beamformer import MIDDLE, Beamformer, beam_codes, ground_range_codes
+from bittrue.blocks.beamformer import Beamformer
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.fixed.arrays import Codes
@@ -24,6 +24,8 @@ from bittrue.hardware.blocks.doppler_estimator import coefficient_columns, coeff
 from bittrue.hardware.ports import Field, Ports, Stream, Table
 from bittrue.hardware.segments import Segment
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.roms import MIDDLE, beam_codes
+from bittrue.tables.uploads import ground_range_codes
 
 #: Clocks from the last beat of a swath's ninth line to its first beam.
 LATENCY = 34

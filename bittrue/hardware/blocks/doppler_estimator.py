@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bittrue.blocks.arctangent import GUARD_BITS, rotation_angles
-from bittrue.blocks.doppler_estimator import DopplerEstimator, DopplerSettings
+from bittrue.blocks.doppler_estimator import DopplerEstimator
 from bittrue.blocks.obp import prediction_codes
 from bittrue.config import Config
 from bittrue.config.bounds import growth
@@ -25,6 +24,8 @@ from bittrue.hardware.blocks._channels import (
 from bittrue.hardware.ports import Field, Ports, Stream
 from bittrue.hardware.segments import Segment
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.roms import GUARD_BITS, rotation_angles
+from bittrue.tables.uploads import DopplerSettings
 
 #: The longest interval that a configuration, and so an upload, can ask for.
 MAX_LINES = 1 << 20

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from bittrue.blocks.fft import Fft, twiddle_exponents
-from bittrue.blocks.sincos import unit_circle
 from bittrue.config import Config
 from bittrue.fixed.arrays import Codes
 from bittrue.hardware import stimulus
@@ -15,6 +14,7 @@ from bittrue.hardware.ports import Ports, Stream, iq, iq_fields
 from bittrue.hardware.segments import Segment
 from bittrue.hardware.variants import is_large
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.roms import unit_circle
 
 #: The passes with the longest twiddle tables keep only a quarter turn.
 FOLDED_PASSES = 2

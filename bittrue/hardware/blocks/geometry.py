@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bittrue.blocks import geometry
-from bittrue.blocks.geometry import Geometry, GeometryConstants
+from bittrue.blocks.geometry import Geometry
 from bittrue.blocks.obp import length_codes
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
@@ -21,6 +20,8 @@ from bittrue.hardware.blocks._channels import any_codes, has_long_lines
 from bittrue.hardware.ports import Field, Ports, Stream, width_of
 from bittrue.hardware.segments import Segment
 from bittrue.stream.chunk import Chunk
+from bittrue.tables import geometry
+from bittrue.tables.geometry import GeometryConstants
 
 _LENGTHS = ("altitude", "topography", "window_start")
 _INTEGERS = (

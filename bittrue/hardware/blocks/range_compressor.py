@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from bittrue.blocks.range_compressor import RangeCompressor, reference_codes
+from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.config import Config, tables
 from bittrue.config.schema import SWATHS
 from bittrue.fixed import portable
@@ -16,6 +16,7 @@ from bittrue.hardware.blocks.fft import PASS_CLOCKS, case_lines, channel_lines, 
 from bittrue.hardware.ports import Ports, Stream, Table, iq, iq_fields
 from bittrue.hardware.segments import Segment
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.uploads import reference_codes
 
 
 def _ports(config: Config) -> Ports:

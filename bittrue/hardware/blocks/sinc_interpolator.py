@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from bittrue.blocks.sinc_interpolator import SincInterpolator, tap_codes
+from bittrue.blocks.sinc_interpolator import SincInterpolator
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, PULSES, SINC_TAPS
 from bittrue.fixed.arrays import Codes
@@ -23,6 +23,7 @@ from bittrue.hardware.blocks._channels import (
 from bittrue.hardware.ports import Field, Ports, Stream
 from bittrue.hardware.segments import Segment
 from bittrue.stream.chunk import Chunk
+from bittrue.tables.roms import tap_codes
 
 LATENCY = 11
 #: The input waits this long after each line, while zeros enter the window.

@@ -6,15 +6,17 @@ from typing import Literal
 
 import numpy as np
 
-from bittrue.blocks.beamformer import ground_range_codes
-from bittrue.blocks.doppler_estimator import DopplerSettings
-from bittrue.blocks.multilook import window_codes
-from bittrue.blocks.range_compressor import reference_codes
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, SWATHS
 from bittrue.fixed.arrays import Codes
 from bittrue.hardware.block import Bits
 from bittrue.hardware.top.packets import COUNTED, FORMAT_VERSION, signature
+from bittrue.tables.uploads import (
+    DopplerSettings,
+    ground_range_codes,
+    reference_codes,
+    window_codes,
+)
 
 ADDRESS_WIDTH = 12
 ID = int.from_bytes(b"OBP\0", "big")

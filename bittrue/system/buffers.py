@@ -1,4 +1,4 @@
-"""Arrays for the kernels' outputs, recycled once nothing refers to them.
+"""Large arrays, recycled once nothing refers to them.
 
 The allocator returns blocks of this size to the system, and faulting them back in for every nine
 lines would take a quarter of the model's time.
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bittrue.fixed.arrays import Codes
+from bittrue.fixed.codes import Codes
 
 _CACHE_LINE = 64
 _SMALL_BYTES = 1 << 16
@@ -24,17 +24,23 @@ def _spares(size: int) -> deque[bytearray]:
 
 
 def empty(shape: tuple[int, ...], dtype: type[np.number[Any]]) -> Codes:
-    """Like `np.empty`. A large array starts on a cache line."""
+    """Like `np.empty`. The array starts on a cache line."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < _SMALL_BYTES:
-        return np.empty(shape, dtype)
-    spares = _spares(size)
+    spares = _spares(size) if size >= _SMALL_BYTES else deque()
     try:
         memory = spares.pop()
     except IndexError:
         memory = bytearray(size + _CACHE_LINE)
     # Every view keeps `owner` alive, so the memory comes back only after the last of them is gone.
     owner = np.frombuffer(memory, np.uint8)
-    weakref.finalize(owner, spares.append, memory)
+    if size >= _SMALL_BYTES:
+        weakref.finalize(owner, spares.append, memory)
     start = -owner.ctypes.data % _CACHE_LINE
     return owner[start : start + size].view(dtype).reshape(shape)
+
+
+def zeros(shape: tuple[int, ...], dtype: type[np.number[Any]]) -> Codes:
+    """Like `np.zeros`, from `empty`."""
+    array = empty(shape, dtype)
+    array[...] = 0
+    return array
