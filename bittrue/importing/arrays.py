@@ -164,6 +164,10 @@ def _choose(sizes: Mapping[str, int], layout: Layout) -> list[str]:
     candidates = [n for n, size in sizes.items() if n not in GEOMETRY and size >= _LEAST_VALUES]
     if "echo" in sizes or len(candidates) == 1:
         return ["echo"] if "echo" in sizes else candidates
+    # Beside one array, a struct of smaller ones holds its parameters.
+    outer = [name for name in candidates if "." not in name]
+    if len(outer) == 1 and sum(sizes[name] for name in candidates) < 2 * sizes[outer[0]]:
+        return outer
     parts = [[name for name in candidates if part in words_of(name)] for part in "iq"]
     if all(len(names) == 1 for names in parts) and parts[0] != parts[1]:
         pair = [*parts[0], *parts[1]]

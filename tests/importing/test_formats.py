@@ -96,6 +96,7 @@ FILES = {
         "r.mat", {"a": {"b": {"c": VALUES}}, "x": RE}
     ),
     "r.mat --variable d.raw": lambda: hdf5("r.mat", d__raw=compound("real,imag", RE.T, IM.T)),
+    "./r.mat": lambda: scipy.io.savemat("r.mat", {"x": VALUES, "site": {"xyz": [1, 2, 3]}}),
     "r.mat --split-iq": lambda: scipy.io.savemat("r.mat", {"d": {"Q": IM, "I": RE}}),
     "x_q.npy x_i.npy --split-iq": lambda: both(np.save, "x_i.npy", "x_q.npy"),
     "u.bin v.bin --split-iq --sample-type int16": lambda: both(raw, "u.bin", "v.bin"),
@@ -110,6 +111,10 @@ FILES = {
     "timed.csv": lambda: text(lambda n, i, q: f"{n},{i}{q:+}j", "t,echo", name="timed.csv"),
     "r.csv": lambda: text(lambda _, i, q: f"{q},{i}", "% Q (LSB),I (LSB)"),
     "r.csv --column i=b --column q=a": lambda: text(lambda _, i, q: f"{q},{i}", "a,b"),
+    "ref.csv": lambda: text(lambda _, i, q: f"{q},{i}", "ref_q,ref_i", name="ref.csv"),
+    "ab.csv --channels 2": lambda: text(
+        lambda _, i, q: f"{i},{q},{i},{q}", "a,b,c,d", name="ab.csv"
+    ),
     "ila.csv": lambda: text(
         lambda n, i, q: f"{n},{n},0,000,000,0\n{n},{n},0,{q % 4096:03x},{i % 4096:03x},1",
         ILA + "u/adc_q[11:0],u/adc_i[11:0],u/adc_valid",
@@ -147,6 +152,10 @@ DOUBTS = {
     ),
     "r.bin --sample-type int16 --line-prefix-bytes 4": (lambda: raw("r.bin", CODES), "--samples"),
     "r.csv": (lambda: text(lambda _, i, q: f"{i}{q:+}i,{q}{i:+}i"), "--channels 2"),
+    "first.csv": (
+        lambda: text(lambda _, i, q: f"{i}{q:+}i", "about 1+2i", name="first.csv"),
+        "line 1",
+    ),
     "./r.csv": (lambda: text(lambda n, i, q: f"{i}{q:+}{'ix'[n == 7]}"), "line 8"),
 }
 

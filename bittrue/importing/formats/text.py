@@ -17,7 +17,7 @@ from bittrue.text.cells import split, uncommented
 from bittrue.text.channels import bind_channels
 from bittrue.text.files import read_pieces
 from bittrue.text.header import Header
-from bittrue.text.names import Signal
+from bittrue.text.names import TERMS, Signal
 from bittrue.text.sheet import Sheet, open_sheet
 from bittrue.text.table import MAX_BYTES, MAX_NUMBERS, read_numbers
 
@@ -61,6 +61,21 @@ def _complex_columns(sheet: Sheet, columns: list[int]) -> NDArray[np.complex128]
     return np.concatenate(pieces, axis=1).T
 
 
+def _binder(header: Header, layout: Layout) -> Binder:
+    binder = Binder(header, parse_choices(layout.columns))
+    if binder.chosen:
+        return binder
+    if not any({"i", "q"} & set(signal.words) for signal in binder.free):
+        # Nothing else is there, so a column named as a reference is the recording.
+        binder.free = list(binder.signals)
+    words = {word for signal in binder.signals for word in signal.words}
+    silent = TERMS.isdisjoint(words) and {"left", "right", "plus", "minus"}.isdisjoint(words)
+    if layout.channels > 1 and silent and header.size == 2 * layout.channels:
+        # --channels states the order, and no name says otherwise.
+        return Binder(replace(header, names=[]), {})
+    return binder
+
+
 def _run(path: Path, values: NDArray[np.float64], word: Word, place: Place) -> Channel:
     def fetch(_: slice, part: slice) -> NDArray[np.float64]:
         return values[None, part]
@@ -75,13 +90,18 @@ def _read_complex(path: Path, layout: Layout, stack: ExitStack) -> list[Channel]
     sheet = open_sheet(tidy, 2 * MAX_BYTES, pairs=True)
     if layout.split_iq or not sheet.first:
         raise InputError("holds complex numbers, so --split-iq does not apply")
+    for note in sheet.notes:
+        if not note.commented and _LOOSE.search(note.text):
+            raise InputError(
+                f"line {note.line}: {note.text!r:.40} is neither a header nor a row of numbers"
+            )
     if sheet.names:
         # Each complex column stands for two, NAME_i and NAME_q, which are bound like any others.
         rows = [split(text, sheet.separator) for _, text in sheet.sample]
         found = sorted({n for row in rows for n, cell in enumerate(row) if cell[-1:] in ("i", "j")})
         found = [n for n in found if n < sheet.size]
         names = [f"{sheet.names[n]}_{part}" for n in found for part in "iq"]
-        bound = bind_channels(Binder(Header(names, len(names)), parse_choices(layout.columns)))
+        bound = bind_channels(_binder(Header(names, len(names)), layout))
         if any((c.i.column % 2, c.q.column - c.i.column) != (0, 1) for c in bound):
             raise InputError("--column: I and Q must be the _i and the _q of one complex column")
         values = _complex_columns(sheet, [found[c.i.column // 2] for c in bound])
@@ -148,7 +168,7 @@ def read_text_file(path: Path, layout: Layout, stack: ExitStack) -> list[Channel
         sheet = open_sheet(_recorded_rows(path, stack), 2 * MAX_BYTES, pairs=True)
     if not sheet.first:
         raise InputError("holds no numbers")
-    binder = Binder(sheet.header, parse_choices(layout.columns))
+    binder = _binder(sheet.header, layout)
     for signal in binder.signals if layout.radix else ():
         for piece in signal.pieces:
             sheet.radixes.setdefault(piece.column, str(layout.radix))
