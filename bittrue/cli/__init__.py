@@ -4,6 +4,7 @@ Subcommands import the library inside their function, which keeps `--help` quick
 """
 
 import importlib
+import logging
 import pkgutil
 import signal
 import warnings
@@ -57,8 +58,16 @@ def cli() -> None:
     """
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
+
+
 def main() -> None:
     """Entry point of the console script."""
     interrupts.install()
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    log = logging.getLogger("bittrue")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Notices())
     cli(prog_name="bittrue")
