@@ -5,6 +5,9 @@ BIN := $(VENV)/bin
 SETUP := VENV='$(VENV)' sh .ci/setup
 # Further options for the target's command, such as ARGS='--case noise --waves'.
 ARGS ?=
+# Only the command line may narrow `make sim`. A variable of the shell must not.
+CHANGED :=
+SHARD :=
 
 .DEFAULT_GOAL := help
 # Set-up must not run twice at once, and each target uses every core anyway.
@@ -25,9 +28,10 @@ test: simulators ## Run the test suite
 	@$(SETUP) tools verilator yosys g++
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
-sim: venv ## Check the Verilog and VHDL against the model (BLOCK=fft and SIM=ghdl pick one)
-	@$(SETUP) tools $(if $(SIM),$(subst icarus,iverilog,$(subst verilator,g++,$(SIM))),iverilog ghdl)
-	$(BIN)/bittrue sim $(BLOCK) $(SIM:%=--simulator %) --build-dir build --junit build/sim.xml $(ARGS)
+sim: venv ## Check the Verilog and VHDL against the model (BLOCK=fft, SIM=ghdl, CHANGED=1, SHARD=1/3)
+	@$(SETUP) tools $(if $(SIM),$(filter iverilog ghdl g++,$(subst icarus,iverilog,$(subst verilator,g++,$(SIM)))),iverilog ghdl)
+	$(BIN)/bittrue sim $(BLOCK) $(SIM:%=--simulator %) --build-dir build --junit build/sim.xml \
+		--history build/sim-passed $(if $(filter 1,$(CHANGED)),--changed) $(SHARD:%=--shard %) $(ARGS)
 
 sim-full: venv ## Run the whole top at flight size in Verilator, in both languages (many minutes)
 	@$(SETUP) tools verilator ghdl g++

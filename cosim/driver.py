@@ -12,12 +12,14 @@ from cocotb.simtime import get_sim_time
 from cocotb.task import Task
 from cocotb.triggers import First, RisingEdge, Timer
 
-from bittrue.hardware.ports import Ports
-from bittrue.hardware.segments import Phase, Read, Recording
+from bittrue.hardware.segments import Phase, Read
 
+from .orders import Orders
+from .pins import Absent, Pins, reader
 from .scoreboard import Beats, Fault, Scoreboard, note_mismatch
 from .streams import LONGEST_PAUSE, Monitor, Sink, Source, known
-from .trials import HEARTBEAT, Outcome, Trial
+from .trials import HEARTBEAT, Outcome
+from .wiring import Wiring
 
 PERIOD_NS = 10
 _FULL_CLOCKS = 400  # with no beat anywhere
@@ -28,28 +30,43 @@ _WRITES_AHEAD = 2
 class Driver:
     """One trial on one block. `Trial.script` may use any of its public parts."""
 
-    def __init__(self, dut: Any, ports: Ports, trial: Trial, recording: Recording) -> None:
-        self.dut = dut
-        self.ports = ports
+    def __init__(self, dut: Any, orders: Orders, number: int) -> None:
+        trial, recording = orders.runs[number]
+        wiring = orders.pinout.wiring if orders.pinout else Wiring()
+        self.dut: Any = Pins(dut, orders.pinout) if orders.pinout else dut
+        self.ports = orders.ports.in_lanes(wiring.lane_bits)
         self.trial = trial
         self.recording = recording
         self.outcome = Outcome()
-        self.beats = {stream.name: Beats(stream, recording) for stream in ports.streams}
+        self.beats = {stream.name: Beats(stream, recording) for stream in self.ports.streams}
         self.sources: list[Source] = []
         self.monitors: list[Monitor] = []
         self._rng = random.Random(trial.name)
-        self._edge = RisingEdge(dut.clk)
+        self._handshakes: list[tuple[str, Callable[[], str]]] = []  # of AXI4-Lite
+        self._unit = dut
+        self._orders = orders
+        self._in_reset = int(not wiring.reset_active_low)  # the level of rst
         self._clock = 0  # edges at which the streams were stepped
 
     def check_ports(self) -> None:
+        pinout = self._orders.pinout
         for name, (_, width) in self.ports.signals().items():
             if "." in name:  # a stream inside the unit
                 continue
             signal = getattr(self.dut, name, None)
+            theirs = pinout.names[name] if pinout else name
             if signal is None:
-                raise Fault(f"there is no port {name}")
-            if len(signal) != width:
-                raise Fault(f"port {name} has {len(signal)} bits, not {width}")
+                raise Fault(f"there is no port {theirs}")
+            if theirs and len(signal) != width:
+                raise Fault(f"port {theirs} has {len(signal)} bits, not {width}")
+        for name, value in pinout.ties.items() if pinout else ():
+            if value >> len(self._unit[name]):
+                raise Fault(f"port {name} has too few bits to be tied to {value}")
+            self._unit[name].value = value
+
+    @cached_property
+    def _edge(self) -> RisingEdge:
+        return RisingEdge(self.dut.clk)
 
     @cached_property
     def registers(self) -> Any:
@@ -57,7 +74,7 @@ class Driver:
         from cocotbext.axi import AxiLiteBus, AxiLiteMaster
 
         bus = AxiLiteBus.from_prefix(self.dut, "s_axil")
-        master = AxiLiteMaster(bus, self.dut.clk, self.dut.rst)
+        master = AxiLiteMaster(bus, self.dut.clk, self.dut.rst, bool(self._in_reset))
         for side in master.write_if, master.read_if:
             side.log.setLevel("WARNING")
         return master
@@ -70,9 +87,12 @@ class Driver:
             for s in self.ports.inputs
         ]
         self.monitors = []
+        packed = {stream.name: stream for stream in self._orders.ports.streams}
         for kind, streams in (Monitor, self.ports.probes), (Sink, self.ports.outputs):
             for stream in streams:
-                board = Scoreboard(stream, self.beats[stream.name], self.outcome, kind is Sink)
+                board = Scoreboard(
+                    stream, self.beats[stream.name], self.outcome, kind is Sink, packed[stream.name]
+                )
                 self.monitors.append(kind(dut, board, trial.stall, rng))
 
     def _apply(self, settings: dict[str, int]) -> None:
@@ -82,13 +102,15 @@ class Driver:
     async def start(self) -> None:
         """Check the ports, start the clock and reset the block."""
         self.check_ports()
-        self.dut.rst.value = 1
+        self.dut.rst.value = self._in_reset
         self.connect()
         if self.ports.tables:
             self.dut.table_write.value = 0
         if self.ports.registers:
             for name in "awvalid", "wvalid", "bready", "arvalid", "rready":
                 self.dut[f"s_axil_{name}"].value = 0
+            names = (f"s_axil_{n}" for n in ("awready", "wready", "bvalid", "arready", "rvalid"))
+            self._handshakes = [(name, reader(self.dut[name])) for name in names]
         self._apply(self.recording.phases[0].settings)
         Clock(self.dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         # The clock's first half period lets these values settle.
@@ -97,9 +119,9 @@ class Driver:
 
     async def reset(self) -> None:
         """One clock of reset, with the inputs left as they are until it has been seen."""
-        self.dut.rst.value = 1
+        self.dut.rst.value = self._in_reset
         await self._edge
-        self.dut.rst.value = 0
+        self.dut.rst.value = 1 - self._in_reset
         self.connect()
 
     async def tick(self, eager: bool = False) -> tuple[int, int]:
@@ -112,11 +134,16 @@ class Driver:
         self._clock += 1
         if not self._clock % _CLOCKS_PER_HEARTBEAT:
             HEARTBEAT.touch()
+        for name, read in self._handshakes:
+            if read() not in ("0", "1"):
+                raise Fault(f"{name} is {read().upper()}")
         went_in = came_out = 0
         for source in self.sources:
             went_in += source.step()
         for monitor in self.monitors:
             came_out += monitor.step()
+        if self.outcome.mismatches and self._orders.stop_early:
+            raise Fault("stopped at the first mismatch")
         return went_in, came_out
 
     async def reply(self, what: str, access: Task[Any], expected: str = "OKAY") -> Any:
@@ -244,7 +271,7 @@ class Driver:
             await self.tick(eager=True)
 
     async def check_counts(self, phase: Phase) -> None:
-        if not self.ports.registers:
+        if not self.ports.registers and not isinstance(self.dut.saturation_count, Absent):
             actual = known(self.dut.saturation_count, "saturation_count")
             self._compare("saturation_count", phase.saturation_count, actual)
         await self.check_registers(phase.reads)

@@ -5,23 +5,29 @@ import pickle
 import shutil
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bittrue.config import Config
 from bittrue.hardware.block import Block
 from bittrue.hardware.generate import generate
 from bittrue.hardware.segments import Recording, record
-from bittrue.hardware.sources import HDL, sources, with_dependencies
+from bittrue.hardware.sources import HDL
 from bittrue.hardware.stimulus import first_lines
 
-from .tools import LANGUAGE, LOG, Simulation, SimulationError, simulate
+from . import fingerprint, ghdl, simulators
+from .canary import check_errors_are_seen
+from .design import Design, our_design, own_design
+from .orders import Orders
+from .tools import LOG, Simulation, SimulationError, read_verdicts, simulate
 from .trials import ORDERS, Outcome, Trial, outcome_file
+from .wiring import Wiring
 
 CAPTURE_CASE = "capture"
 
 # The model runs on all cores by itself, and two jobs must not record the same case at once.
-_MODEL = threading.Lock()
+_MODEL = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,8 @@ class Options:
     seed: int = 0
     waves: bool = False
     timeout: float = 300
+    wiring: Wiring = field(default_factory=Wiring)  #: of a user's implementation
+    stop_early: bool = False  #: end a trial at its first mismatch, and a job at its first failure
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,10 @@ class Builds:
         self.options = options
         self.stop = threading.Event()
         self._recordings: dict[Path, Recording] = {}
+        self._designs: dict[str, Design] = {}
+        self._versions: dict[str, str] = {}
+        self._trusted = set(simulators.TESTED)
+        self._library = ghdl.Library(self.root / "ghdl", options.hdl)
 
     def folder(self, job: Job) -> Path:
         return self.root / job.name
@@ -71,7 +83,7 @@ class Builds:
         folder = self.root / "cases" / f"{block.name}-{job.label}-{case}"
         if folder in self._recordings:
             return self._recordings[folder]
-        ports = block.ports(config)
+        ports = block.ports(config).in_lanes(options.wiring.lane_bits)
         if case == CAPTURE_CASE and options.capture is not None:
             from bittrue.io.capture import Capture
 
@@ -83,53 +95,101 @@ class Builds:
         self._recordings[folder] = recording
         return recording
 
-    def _simulation(self, job: Job) -> Simulation:
-        options, language = self.options, LANGUAGE[job.simulator]
+    def _design(self, job: Job) -> Design:
+        options, block, hdl = self.options, job.block, self.options.hdl
         generated = self.folder(job) / "generated"
-        generate(job.config, [job.block], generated)
-        own = [path.resolve() for path in options.own_sources]
-        hdl = options.hdl
+        generate(job.config, [block], generated)
         if job.edit is not None:
             hdl = Path(shutil.copytree(hdl, self.folder(job) / "hdl"))
             job.edit(hdl, job.config)
-        if own:
-            files = with_dependencies(own, language, [hdl / language, generated])
-        else:
-            files = sources(job.block.unit, language, generated, hdl)
+        if not options.own_sources:
+            return our_design(block.unit, simulators.LANGUAGE[job.simulator], generated, hdl)
+        own = options.own_sources, options.own_top, options.wiring
+        return own_design(*own, block.unit, block.ports(job.config), generated, hdl)
+
+    def design(self, job: Job) -> Design:
+        """The unit and files that the job tests."""
+        with _MODEL:
+            if job.name not in self._designs:
+                self._designs[job.name] = self._design(job)
+            return self._designs[job.name]
+
+    def version(self, simulator: str) -> str:
+        if simulator not in self._versions:
+            self._versions[simulator] = simulators.version(simulator)
+        return self._versions[simulator]
+
+    def _orders(self, job: Job) -> Orders:
+        with _MODEL:
+            pinout, ports = self.design(job).pinout, job.block.ports(job.config)
+            runs = [(trial, self._record(job, trial.case)) for trial in job.trials]
+        ports = replace(ports, probes=()) if pinout else ports
+        return Orders(ports, runs, pinout, self.options.stop_early)
+
+    def fingerprint(self, job: Job) -> str:
+        """Changes with the job's HDL, stimulus, expected words, testbench or simulator."""
+        design, orders = self.design(job), self._orders(job)
+        recordings = {recording.folder: recording for _, recording in orders.runs}
+        phases = [recording.phases for recording in recordings.values()]
+        return fingerprint.digest(
+            [
+                fingerprint.described(design.top, orders._replace(runs=()), job.trials, phases),
+                job.simulator,
+                self.version(job.simulator),
+                *design.files(),
+                *(path for folder in recordings for path in sorted(folder.iterdir())),
+                *fingerprint.bench_code(job.trials),
+            ]
+        )
+
+    def _simulation(self, job: Job) -> Simulation:
+        options, design = self.options, self.design(job)
+        shares = job.simulator == "ghdl" and not options.own_sources and job.edit is None
         return Simulation(
             simulator=job.simulator,
-            top=options.own_top or job.block.unit,
-            sources=files,
+            top=design.top,
+            sources=design.sources,
             module=f"{__package__}.entry",
             folder=self.folder(job),
-            includes=[generated, *dict.fromkeys(path.parent for path in own)],
+            includes=design.includes,
             waves=options.waves,
             timeout=options.timeout,
+            # A user's own copy of the package is built as it is.
+            quick_multiply=all(path.name != "bt_pkg.vhd" for path in options.own_sources),
+            library=self._library if shares else None,
         )
+
+    def _trust(self, job: Job) -> None:
+        with _MODEL:
+            if job.simulator not in self._trusted:
+                folder = self.folder(job) / "canary"
+                check_errors_are_seen(job.simulator, folder, self.options.timeout, self.stop)
+                self._trusted.add(job.simulator)
 
     def run(self, job: Job) -> list[Outcome]:
         """One outcome for each trial of the job."""
-        folder = self.folder(job)
-        folder.mkdir(parents=True)
+        folder, simulation, orders = self.folder(job), self._simulation(job), self._orders(job)
         (folder / "config.toml").write_text(job.config.to_toml(), encoding="utf-8")
-        with _MODEL:
-            simulation = self._simulation(job)
-            ports = job.block.ports(job.config)
-            runs = [(trial, self._record(job, trial.case)) for trial in job.trials]
-        if self.options.own_sources:
-            ports = replace(ports, probes=())
-        (folder / ORDERS).write_bytes(pickle.dumps((ports, runs)))
+        (folder / ORDERS).write_bytes(pickle.dumps(orders))
+        self._trust(job)
         try:
             verdicts = simulate(simulation, self.stop)
             trouble = "cocotb did not pass it"
         except SimulationError as error:
             verdicts, trouble = [], str(error)
+        reported = simulators.reported_errors(job.simulator, folder / LOG)
+        if reported and not verdicts:
+            # Some simulators run to the end, and then exit with an error because of these.
+            with suppress(SimulationError):
+                verdicts = read_verdicts(folder)
         outcomes = []
-        for number, (trial, recording) in enumerate(runs):
+        for number, (trial, recording) in enumerate(orders.runs):
             outcome = _read_outcome(folder / outcome_file(number))
             # Our own record and cocotb's must both say that it passed.
             if verdicts[number : number + 1] != [True] and not (verdicts and outcome.failures):
                 outcome.failures.append(trouble)
+            errors = reported.get(None, []) + reported.get(number, [])
+            outcome.failures[:0] = [f"the design reported {error}" for error in errors]
             if trial.must_saturate and not recording.phases[-1].saturation_count:
                 outcome.failures.append("this case must saturate, but the model clipped nothing")
             if not outcome.passed:

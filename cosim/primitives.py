@@ -35,7 +35,8 @@ def run_pipeline(
     be in `folder` already. Inputs may be negative; outputs are unsigned, and must be known. `en`
     is held high and `rst` is pulsed first, if the unit has them and `inputs` does not.
     """
-    from .tools import LANGUAGE, LOG, Simulation, SimulationError, simulate
+    from .simulators import LANGUAGE, reported_errors
+    from .tools import LOG, Simulation, SimulationError, simulate
 
     language = LANGUAGE[simulator]
     path = unit if isinstance(unit, Path) else unit_file(unit, language)
@@ -53,8 +54,8 @@ def run_pipeline(
         parameters=parameters or {},
         quick_multiply=quick_multiply,
     )
-    if not all(simulate(run)):
-        raise SimulationError(f"{path.stem} gave an unknown or no output; see {folder / LOG}")
+    if not all(simulate(run)) or reported_errors(simulator, folder / LOG):
+        raise SimulationError(f"{path.stem} gave an error or no known output; see {folder / LOG}")
     result: dict[str, list[int]] = json.loads((folder / _RESULT).read_text(encoding="utf-8"))
     return result
 

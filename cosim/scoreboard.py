@@ -41,8 +41,11 @@ class Beats:
 class Scoreboard:
     """The expected beats of one output stream."""
 
-    def __init__(self, stream: Stream, beats: Beats, outcome: Outcome, counted: bool) -> None:
+    def __init__(
+        self, stream: Stream, beats: Beats, outcome: Outcome, counted: bool, packed: Stream
+    ) -> None:
         self.stream = stream
+        self._widths = {field.name: field.format.width for field in packed.fields}  # without lanes
         self._outcome = outcome
         self._counted = counted
         self.seen = 0
@@ -54,18 +57,24 @@ class Scoreboard:
     def place(self) -> str:
         return f"{self.stream.name} line {self.line}, sample {self.sample}"
 
-    def check(self, word: int, last: int) -> None:
-        """Take the next beat."""
+    def _difference(self, name: str, expected: int, actual: int) -> str:
+        only_padding = name in self._widths and not (expected - actual) % (1 << self._widths[name])
+        cause = " (only the padding of its lane is wrong)" if only_padding else ""
+        return f"field {name}: expected {expected}, actual {actual}{cause}"
+
+    def check(self, word: int, last: int | None) -> None:
+        """Take the next beat. `last` is None if the design has no tlast."""
         if self.seen >= self.due:
             raise Fault(f"{self.place}: extra beat {word:#x} after the {self.due} expected")
         expected, expected_last = next(self._expected)
+        last = expected_last if last is None else last
         self.seen += 1
         self._outcome.words += self._counted
         if word != expected or last != expected_last:
             wanted = unpack(self.stream.fields, expected) | {"tlast": expected_last}
             actual = unpack(self.stream.fields, word) | {"tlast": last}
             differences = "; ".join(
-                f"field {name}: expected {code}, actual {actual[name]}"
+                self._difference(name, code, actual[name])
                 for name, code in wanted.items()
                 if code != actual[name]
             )

@@ -10,6 +10,7 @@ from typing import Any
 
 from bittrue.hardware.ports import Stream, layout
 
+from .pins import Absent, reader
 from .scoreboard import Beats, Fault, Scoreboard
 
 LONGEST_PAUSE = 150
@@ -28,9 +29,9 @@ def willing(pause: float, rng: random.Random) -> Iterator[bool]:
 
 def known(signal: Any, name: str) -> int:
     """The value of a signal, which must be all zeros and ones."""
-    bits = str(signal.value)
+    bits = reader(signal)()
     if not bits.isdigit():
-        raise Fault(f"{name} is {bits}")
+        raise Fault(f"{name} is {bits.upper()}")
     return int(bits, 2)
 
 
@@ -44,7 +45,14 @@ class _End:
         self.valid = dut[f"{name}_tvalid"]
         self.last = dut[f"{name}_tlast"]
         self.ready = dut[f"{name}_tready"]
+        self._read_ready = reader(self.ready)
         self._willing = willing(pause, rng)
+
+    def _is_ready(self) -> bool:
+        ready = self._read_ready()
+        if ready != "1" and ready != "0":
+            raise Fault(f"{self.stream.name}_tready is {ready.upper()}")
+        return ready == "1"
 
 
 class Source(_End):
@@ -58,7 +66,7 @@ class Source(_End):
         self._rng = rng
         self._period = period
         self._next_line = 0  # the earliest clock for it
-        self._ready_name = f"{stream.name}_tready"
+        self._width = stream.width
         self._held = False  # a beat is on offer
         self._valid = self._last = 0  # as driven
         self._ends_line = 0
@@ -77,7 +85,7 @@ class Source(_End):
             last = self._ends_line
         elif self._valid:
             # Junk between beats catches a block that ignores tvalid.
-            self.data.value = self._rng.getrandbits(self.stream.width)
+            self.data.value = self._rng.getrandbits(self._width)
             last = self._rng.getrandbits(1)
         else:
             return
@@ -88,7 +96,7 @@ class Source(_End):
 
     def step(self) -> bool:
         """Whether a beat moved at this clock edge."""
-        if not (known(self.ready, self._ready_name) and self._held):
+        if not (self._is_ready() and self._held):
             return False
         self._held = False
         self.sent += 1
@@ -102,13 +110,12 @@ class Monitor(_End):
     def __init__(self, dut: Any, board: Scoreboard, stall: float, rng: random.Random) -> None:
         super().__init__(dut, board.stream, stall, rng)
         self.board = board
+        self._read_data, self._read_valid = reader(self.data), reader(self.valid)
+        self._read_last, self._has_last = reader(self.last), not isinstance(self.last, Absent)
         self._stalled: tuple[str, str] | None = None  # the beat on offer at the last edge
 
     def drive(self, eager: bool) -> None:
         """A monitor drives nothing."""
-
-    def _taken(self) -> int:
-        return known(self.ready, f"{self.stream.name}_tready")
 
     def _unknown(self, data: str, last: str) -> Fault:
         bits = {
@@ -116,27 +123,29 @@ class Monitor(_End):
             for field, position in layout(self.stream.fields)
         }
         name, value = next((n, v) for n, v in (bits | {"tlast": last}).items() if not v.isdigit())
-        return Fault(f"{self.board.place}, field {name}: unknown bits {value} on a valid beat")
+        return Fault(
+            f"{self.board.place}, field {name}: unknown bits {value.upper()} on a valid beat"
+        )
 
     def step(self) -> bool:
         """Whether a beat moved at this clock edge."""
-        valid = str(self.valid.value)
+        valid = self._read_valid()
         if valid != "1":
             if valid != "0":
-                raise Fault(f"{self.board.place}: tvalid is {valid}")
+                raise Fault(f"{self.board.place}: tvalid is {valid.upper()}")
             if self._stalled:
                 raise Fault(f"{self.board.place}: tvalid fell before the beat was taken")
             return False
-        data, last = beat = str(self.data.value), str(self.last.value)
+        data, last = beat = self._read_data(), self._read_last()
         if not (data.isdigit() and last.isdigit()):
             raise self._unknown(data, last)
         if self._stalled and beat != self._stalled:
             raise Fault(f"{self.board.place}: tdata or tlast changed before the beat was taken")
-        if not self._taken():
+        if not self._is_ready():
             self._stalled = beat
             return False
         self._stalled = None
-        self.board.check(int(data, 2), int(last))
+        self.board.check(int(data, 2), int(last) if self._has_last else None)
         return True
 
 
@@ -159,5 +168,5 @@ class Sink(Monitor):
         if ready != self._ready:
             self.ready.value = self._ready = ready
 
-    def _taken(self) -> int:
-        return self._ready
+    def _is_ready(self) -> bool:
+        return bool(self._ready)

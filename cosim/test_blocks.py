@@ -3,13 +3,13 @@
 `bittrue sim` runs this file with its own plan. Plain pytest runs the default plan, and takes `-k`.
 """
 
-from collections.abc import Iterator
+import shlex
 
 import pytest
 
 from .jobs import Job
 from .plan import Request, plan
-from .session import PLUGIN, Session
+from .session import PLUGIN, SECONDS, Session
 
 
 def _session(config: pytest.Config) -> Session:
@@ -31,8 +31,8 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 @pytest.fixture(scope="module")
-def session(request: pytest.FixtureRequest) -> Iterator[Session]:
-    """The session, running the jobs of the selected tests."""
+def session(request: pytest.FixtureRequest) -> Session:
+    """The session, once it has run the jobs of the selected tests."""
     selected = {
         job.name: job
         for item in request.session.items
@@ -40,12 +40,23 @@ def session(request: pytest.FixtureRequest) -> Iterator[Session]:
         if isinstance(job := item.callspec.params["job"], Job)
     }
     found = _session(request.config)
-    with found.running(selected.values()):
-        yield found
+    if not found.results:
+        found.simulate(list(selected.values()))
+    return found
 
 
-def test_block(session: Session, job: Job, number: int) -> None:
-    outcome = session.wait(job, number)
+def test_block(session: Session, job: Job, number: int, request: pytest.FixtureRequest) -> None:
+    result = session.results[job.name]
+    request.node.user_properties += [
+        ("unit", result.unit),
+        ("files", shlex.join(result.files)),
+        ("simulator", result.version),
+        *(("unchecked", text) for text in result.unchecked),
+    ]
+    if result.skipped:
+        pytest.skip("unchanged since it passed")
+    outcome = result.outcomes[number]
+    request.node.stash[SECONDS] = outcome.seconds
     if not outcome.passed:
         lines = [
             f"{outcome.mismatches} mismatches in {outcome.words} words compared",

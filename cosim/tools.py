@@ -4,33 +4,47 @@ import contextlib
 import logging
 import os
 import re
-import shutil
 import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-import find_libpython
 from cocotb_test import simulator as cocotb_test
+from cocotb_tools import config as cocotb_config
 
-from bittrue.errors import ToolError
-from bittrue.hardware.sources import Language
 from bittrue.system import child
 
-from . import verilator
+from . import ghdl, verilator
+from .simulators import LANGUAGE, SIMULATORS, environment, product, require
 from .trials import HEARTBEAT
 
-LANGUAGE: dict[str, Language] = {"icarus": "verilog", "ghdl": "vhdl", "verilator": "verilog"}
 LOG = "sim.log"
 
-_QUICK_MULTIPLY = Path(__file__).with_name("bt_quick_multiply_pkg.vhd")
+_RESULTS = "results.xml"
+# A simulator chases pointers all over its heap, so huge pages and a deep cache of blocks help.
+_MALLOC = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1:glibc.malloc.tcache_count=1000"}
 # Settings of the user's shell that would pick other tests, or send their results elsewhere.
 _FOREIGN = re.compile(r"COCOTB_(?!LOG_LEVEL)|GPI_|(TESTCASE|MODULE|TOPLEVEL|MAKEFLAGS)$")
+
+
+class _PathsAsText:
+    """cocotb's configuration. For Aldec's VHDL, cocotb-test adds a string to one of its paths."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(cocotb_config, name)
+
+    def lib_name_path(self, interface: str, simulator: str) -> str:
+        return str(cocotb_config.lib_name_path(interface, simulator))
+
+
+cocotb_test.cocotb_config = _PathsAsText()
 
 
 class SimulationError(Exception):
@@ -52,69 +66,32 @@ class Simulation:
     timeout: float = 300  #: seconds allowed to each build step, and between heartbeats
     quick_multiply: bool = True
     coverage: bool = False  #: Verilator writes line and toggle coverage into coverage.dat
-
-
-def require(simulator: str) -> None:
-    """Raise `ToolError`, saying what to install, unless `simulator` can run."""
-    packages = {
-        "icarus": {"iverilog": "iverilog", "vvp": "iverilog"},
-        "ghdl": {"ghdl": "ghdl"},
-        "verilator": {"make": "make", "g++": "g++", "perl": "perl"},
-    }[simulator]
-    for program, package in packages.items():
-        if shutil.which(program) is None:
-            raise ToolError(f"{program} is not installed; get it with: apt-get install {package}")
-    if simulator == "verilator":
-        verilator.environment()
-    if find_libpython.find_libpython() is None:
-        version = "{}.{}".format(*sys.version_info)
-        raise ToolError(
-            f"cocotb needs Python's shared library; get it with: apt-get install libpython{version}"
-        )
-
-
-def _with_quick_multiply(sources: Sequence[Path], folder: Path) -> list[Path]:
-    """Swap numeric_std's multiply in bt_pkg for an equal one. Any other text there stays."""
-    swapped = []
-    for path in sources:
-        if path.name == "bt_pkg.vhd":
-            quick = b"return work.bt_quick_multiply_pkg.product(a, b);"
-            (folder / path.name).write_bytes(path.read_bytes().replace(b"return a * b;", quick))
-            swapped += [_QUICK_MULTIPLY, folder / path.name]
-        else:
-            swapped.append(path)
-    return swapped
+    library: ghdl.Library | None = None
 
 
 def _runner(run: Simulation) -> Any:
     """cocotb-test's object for the simulator. Its own `run()` would let $SIM override ours."""
-    common = {
-        "toplevel": run.top,
+    entry, language = SIMULATORS[product(run.simulator)], LANGUAGE[run.simulator]
+    files = run.sources
+    if run.simulator == "ghdl" and run.quick_multiply:
+        files = ghdl.with_quick_multiply(files, run.folder)
+    given: dict[str, Any] = {
+        "toplevel": f"work.{run.top.lower() if language == 'vhdl' else run.top}",
+        "toplevel_lang": language,
+        f"{language}_sources": {"work": list(map(str, files))},
+        "includes": list(map(str, run.includes)),
+        "timescale": "1ns/1ps",
         "module": run.module,
         "sim_build": str(run.folder),
         "parameters": dict(run.parameters),
         "waves": run.waves,
         "force_compile": True,
     }
-    if run.simulator == "ghdl":
-        files = _with_quick_multiply(run.sources, run.folder) if run.quick_multiply else run.sources
-        return cocotb_test.Ghdl(
-            **common | {"toplevel": f"work.{run.top.lower()}"},
-            toplevel_lang="vhdl",
-            vhdl_sources={"work": list(map(str, files))},
-            compile_args=["--std=08", "-O1"],
-            # Data registers have no reset, so numeric_std would warn until real data fills them.
-            sim_args=["--ieee-asserts=disable"],
-        )
-    common |= {
-        "verilog_sources": list(map(str, run.sources)),
-        "includes": list(map(str, run.includes)),
-        "timescale": "1ns/1ps",
-    }
-    if run.simulator == "icarus":
-        return cocotb_test.Icarus(**common, sim_args=["-n"])
-    coverage = ["--coverage-line", "--coverage-toggle"] if run.coverage else []
-    return verilator.Runner(**common, compile_args=coverage)
+    if run.simulator == "verilator":
+        coverage = ["--coverage-line", "--coverage-toggle"] if run.coverage else []
+        return verilator.Runner(**given, compile_args=coverage)
+    given |= {name: list(words) for name, words in entry.arguments.items()}
+    return getattr(cocotb_test, entry.runner)(**given)
 
 
 def _execute(
@@ -145,20 +122,26 @@ def simulate(run: Simulation, stop: threading.Event | None = None) -> list[bool]
     require(run.simulator)
     run.folder.mkdir(parents=True, exist_ok=True)
     (run.folder / LOG).touch(exist_ok=False)  # a used folder could hold a stale build
-    # cocotb-test would keep these signals for itself.
+    stop = stop or threading.Event()
+    chosen = environment(run.simulator)
+    if run.library is not None:
+        execute = partial(_execute, env={**os.environ, **chosen}, run=run, stop=stop)
+        run = replace(run, sources=run.library.lend(run.sources, run.folder, execute))
+    # cocotb-test would keep these signals for itself, and turn on warnings.
     handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-    runner = _runner(run)
+    with warnings.catch_warnings():
+        runner = _runner(run)
     if threading.current_thread() is threading.main_thread():
         for number, handler in handlers.items():
             signal.signal(number, handler)
     runner.logger = logging.getLogger(__name__)
     runner.set_env()
-    results = run.folder.resolve() / "results.xml"
     env = {k: v for k, v in runner.env.items() if k not in os.environ or not _FOREIGN.match(k)}
+    env = _MALLOC | env | chosen
     env |= {
         "COCOTB_TOPLEVEL": runner.toplevel_module,
         "COCOTB_TEST_MODULES": run.module,
-        "COCOTB_RESULTS_FILE": str(results),
+        "COCOTB_RESULTS_FILE": str(run.folder.resolve() / _RESULTS),
         # Otherwise cocotb has pytest parse every module that is imported, which takes seconds.
         "COCOTB_REWRITE_ASSERTION_FILES": "",
         "OPENBLAS_NUM_THREADS": "1",
@@ -166,12 +149,16 @@ def simulate(run: Simulation, stop: threading.Event | None = None) -> list[bool]
     }
     with contextlib.ExitStack() as stack:
         if run.simulator == "verilator":
-            env |= verilator.environment()
             runner.sim_dir = stack.enter_context(verilator.build_folder())
         for command in runner.build_command():
-            _execute(command, env, run, stop or threading.Event())
+            _execute(command, env, run, stop)
+    return read_verdicts(run.folder)
+
+
+def read_verdicts(folder: Path) -> list[bool]:
+    """Those of `simulate`, which are there even if the simulator then exited with an error."""
     try:
-        tests = list(ElementTree.parse(results).iter("testcase"))
+        tests = list(ElementTree.parse(folder / _RESULTS).iter("testcase"))
     except (OSError, ElementTree.ParseError):
         raise SimulationError("the simulator ended without any results") from None
     if not tests:

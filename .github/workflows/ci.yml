@@ -16,7 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [lint, test, sim, package]
+        target: [lint, test, sim SHARD=1/3, sim SHARD=2/3, sim SHARD=3/3, package]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -26,10 +26,10 @@ jobs:
           cache-dependency-path: requirements.lock
       - run: make ${{ matrix.target }}
       - name: Keep the JUnit report, and the logs of a failure
-        if: ${{ !cancelled() && matrix.target == 'sim' }}
+        if: ${{ !cancelled() && startsWith(matrix.target, 'sim') }}
         uses: actions/upload-artifact@v4
         with:
-          name: sim
+          name: sim-${{ strategy.job-index }}
           path: |
             build/sim.xml
             build/bittrue-sim-*/*/sim.log

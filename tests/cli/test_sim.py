@@ -85,3 +85,111 @@ def test_a_users_own_block_runs_a_users_capture(folder):
     done = bittrue(folder, *command)
     assert done.returncode == 2
     assert re.fullmatch(r"error: écho\.nc: .*radar\.samples is 7619.*\n", done.stderr)
+
+
+# Our cal_averager as a vendor would give it: 12-bit inputs and 24-bit outputs in lanes of 32 bits.
+VENDOR = {
+    "v": """
+module core (input aclk, aresetn, aclken, input [127:0] in_tdata, input in_tvalid, in_tlast,
+             output in_tready, output [127:0] out_tdata, output out_tvalid, busy);
+  wire [47:0] packed_in;
+  wire [95:0] data;
+  for (genvar n = 0; n < 4; n = n + 1) begin
+    assign packed_in[12*n+:12] = in_tdata[32*n+:12];
+    assign out_tdata[32*n+:32] = {{8{data[24*n+23] & SIGN}}, data[24*n+:24]};
+  end
+  bt_cal_averager inner (aclk, !aresetn, packed_in, in_tvalid && aclken, in_tready, in_tlast,
+                         data, out_tvalid, 1'b1, , );
+endmodule
+""",
+    "vhd": """
+library ieee;
+use ieee.std_logic_1164.all;
+entity Core is
+  port (ACLK, AResetN, aclken, in_tvalid, in_tlast : in std_logic;
+        in_tdata : in std_logic_vector(127 downto 0); in_tready, out_tvalid, busy : out std_logic;
+        out_tdata : out std_logic_vector(127 downto 0));
+end;
+architecture a of core is
+  signal packed_in : std_logic_vector(47 downto 0);
+  signal data : std_logic_vector(95 downto 0);
+  signal rst, valid : std_logic;
+begin
+  lanes : for n in 0 to 3 generate
+    packed_in(12 * n + 11 downto 12 * n) <= in_tdata(32 * n + 11 downto 32 * n);
+    out_tdata(32 * n + 23 downto 32 * n) <= data(24 * n + 23 downto 24 * n);
+    out_tdata(32 * n + 31 downto 32 * n + 24) <= (others => data(24 * n + 23) and SIGN);
+  end generate;
+  rst <= not aresetn;
+  valid <= in_tvalid and aclken;
+  inner : entity work.bt_cal_averager port map (
+    clk => aclk, rst => rst, s_axis_tdata => packed_in, s_axis_tvalid => valid,
+    s_axis_tready => in_tready, s_axis_tlast => in_tlast, m_axis_tdata => data,
+    m_axis_tvalid => out_tvalid, m_axis_tready => '1');
+end;
+""",
+}
+
+
+@pytest.mark.parametrize(("suffix", "bit"), [("v", "1'b{}"), ("vhd", "'{}'")])
+def test_a_vendors_core_runs_with_its_own_ports(suffix, bit, folder):
+    source = folder / f"my core.{suffix}"
+    source.write_text(VENDOR[suffix].replace("SIGN", bit.format(1)))
+    (folder / "ports").write_text("clk=aclk\ns_axis=in\nm_axis=out\nm_axis_tlast=\n")
+    command = [
+        "sim",
+        "cal_averager",
+        "--config",
+        "small",
+        "--case",
+        "noise",
+        "--source",
+        source.name,
+    ]
+    command += [
+        "--port-file",
+        "ports",
+        "--port",
+        "rst=aresetn",
+        "--reset-active-low",
+        "--tie",
+        "aclken=1",
+    ]
+    command += ["--lane-bits", 32, "--no-backpressure", "--line-clocks", 20]
+    done = bittrue(folder, *command, "--json", "out.json", "--junit", "out.xml")
+    assert done.returncode == 0, done.stdout + done.stderr
+    (row,) = json.loads((folder / "out.json").read_text())["results"]
+    assert (row["unit"], str(source) in row["files"]) == ("core", True)
+    assert "tested core in " in done.stdout
+    for said in done.stdout, str(row), (folder / "out.xml").read_text():
+        for words in source.name, row["version"], "saturation count", "back-pressure", "busy":
+            assert words in said
+    if suffix == "vhd":
+        return
+
+    source.write_text(VENDOR[suffix].replace("SIGN", bit.format(0)))
+    done = bittrue(folder, *command)
+    wrong = re.search("m_axis line 0, .*only the padding of its lane is wrong", done.stdout)[0]
+    again = bittrue(folder, *shlex.split(re.search("waveforms: bittrue (.*)", done.stdout)[1]))
+    assert (done.returncode, again.returncode) == (1, 1)
+    assert wrong in again.stdout
+
+
+def test_only_a_job_that_passed_as_it_is_may_be_skipped(folder):
+    shutil.copytree(HDL, folder / "hdl")
+    command = ["sim", "fft", "--simulator", "icarus", "--config", "small", "--case", "scene"]
+    command += ["--hdl", "hdl", "--history", "passed", "--junit", "out.xml", "--json", "out.json"]
+
+    def verdict(*options):
+        done = bittrue(folder, *command, *options)
+        return done.returncode, done.stdout.split()[-1]
+
+    assert verdict() == (0, "pass")
+    assert verdict("--changed") == (0, "skipped")
+    assert len(list(ElementTree.parse(folder / "out.xml").iter("skipped"))) == 1
+    assert json.loads((folder / "out.json").read_text())["results"][0]["passed"] is None
+    assert verdict() == (0, "pass")
+    name, right, wrong = FAULTS["icarus"]
+    (folder / "hdl" / name).write_text((HDL / name).read_text().replace(right, wrong))
+    assert verdict("--changed") == (1, "FAIL")
+    assert len(list((folder / "passed").iterdir())) == 1

@@ -4,110 +4,117 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from bittrue.config import load_config
 from bittrue.fixed import Format
-from bittrue.hardware.block import STANDARD_CASES, Block
-from bittrue.hardware.ports import Field, Ports, Stream, iq, iq_fields
-from bittrue.hardware.segments import Segment
+from bittrue.hardware.ports import Field
 from cosim.jobs import Builds, Job, Options
+from cosim.simulators import LANGUAGE
 from cosim.trials import Trial
+from tests.cosim.faulty import faults
+from tests.cosim.faulty.faults import Fault
 
-FAULTY = Path(__file__).with_name("faulty")
-FILES = {"icarus": FAULTY / "bt_faulty.v", "ghdl": FAULTY / "bt_faulty.vhd"}
-FIELDS = iq_fields(Format(8, 7))
-PORTS = Ports(
-    (Stream("s_axis", FIELDS),),
-    (Stream("m_axis", FIELDS),),
-    quiet_clocks=1000,
-    settings=(Field("fault", Format(4, 0, signed=False)),),
-)
-LINES = (np.arange(240) - 120).reshape(3, 40, 2)
-
-# The fault's number in bt_faulty, the traffic that shows it, and the message.
-FAULTS = {
-    "one LSB": (1, {}, "m_axis line 1, sample 5, field q: expected -29, actual -30$"),
-    "tlast": (2, {}, "line 1, sample 5, field tlast: expected 0, actual 1$"),
-    "unknown data": (3, {}, "line 1, sample 5, field q: unknown bits 1110001[XU] "),
-    "unknown valid": (4, {}, "line 1, sample 5: tvalid is [XU]"),
-    "unknown ready": (5, {}, "s_axis_tready is [XU]"),
-    "last beat missing": (6, {}, r"line 2, sample 39: missing beat \(119 of 120 came\)"),
-    "late extra beat": (7, {}, "line 3, sample 0: extra beat"),
-    "unstable data": (8, {"stall": 0.5}, "changed before the beat was taken"),
-    "valid withdrawn": (9, {"stall": 0.5}, "tvalid fell before the beat was taken"),
-    "saturation count": (10, {}, "saturation_count: expected 0, actual 1"),
-    "state survives reset": (11, {"resets": (0.5,)}, "line 0, sample 0, field q"),
-    "valid waits for ready": (12, {"stall": 0.01}, "missing beat"),
-    "no output": (13, {}, r"missing beat \(0 of 120 came\); s_axis took 17 of 120 beats"),
-    "ignores valid": (14, {"idle": 0.5}, "m_axis line 0, sample .*expected"),
-    "too slow": (0, {"max_clocks": 121}, "took 122 clocks, and 121 are allowed"),
-    "nothing clipped": (0, {"must_saturate": True}, "must saturate"),
-    "empty": (0, {}, "no word was compared"),
+FAULTS = faults.STREAM_FAULTS | faults.COUNT_FAULTS
+#: Trials that a sound design cannot pass.
+UNMET = {
+    "took 122 clocks, and 121 are allowed": Trial("sound", max_clocks=121),
+    "must saturate": Trial("sound", must_saturate=True),
+    "no word was compared": Trial("empty"),
 }
 SOUND = [
     Trial("sound", max_clocks=122),
     Trial("sound", idle=0.3, stall=0.8, resets=(0.2, 0.7)),
     Trial("sound", line_clocks={"s_axis": 100}, label="paced"),
+    Trial("warnings and notes"),
 ]
+simulators = pytest.mark.parametrize("simulator", ["icarus", "ghdl"])
 
 
-def passing_on(lines, fault):
-    segment = Segment({"s_axis": iq(lines)}, {"m_axis": iq(lines)}, settings={"fault": fault})
-    return lambda config, rng: iter([segment])
+def run(simulator, trials, folder, block=None, sources=None, **options):
+    block, config = block or faults.block(), load_config("small")
+    sources = sources or faults.files(LANGUAGE[simulator], block.ports(config).registers)
+    builds = Builds(folder, Options(own_sources=sources, **options))
+    return builds.run(Job(block, simulator, "small", config, trials))
 
 
-def run(simulator, trials, folder, ports=PORTS, source=None, **options):
-    cases = {name: passing_on(LINES, fault) for name, (fault, _, _) in FAULTS.items()}
-    cases |= dict.fromkeys((*STANDARD_CASES, "sound"), passing_on(LINES, 0))
-    cases["empty"] = passing_on(LINES[:0], 0)
-    block = Block("faulty", lambda config: ports, cases, capture=None)
-    builds = Builds(folder, Options(own_sources=[source or FILES[simulator]], **options))
-    return builds.run(Job(block, simulator, "small", load_config("small"), trials))
+def with_statement(folder, statement):
+    """The Verilog with something more in it."""
+    (source,) = faults.files("verilog")
+    text = source.read_text().replace("endmodule", f"  {statement}\nendmodule")
+    (folder / source.name).write_text(text)
+    return [folder / source.name]
 
 
-@pytest.fixture(scope="module", params=FILES)
-def outcomes(request, tmp_path_factory):
-    trials = SOUND + [Trial(name, **traffic) for name, (_, traffic, _) in FAULTS.items()]
-    results = run(request.param, trials, tmp_path_factory.mktemp("verdicts") / "é and space")
-    return results[: len(SOUND)], dict(zip(FAULTS, results[len(SOUND) :], strict=True))
+def trials_of(listed):
+    return [Trial(name, **fault.traffic) for name, fault in listed.items()]
 
 
-def test_a_sound_block_passes_and_each_fault_is_named(outcomes):
-    (plain, troubled, paced), faulty = outcomes
-    assert [plain.passed, troubled.passed, paced.passed] == [True] * 3
+def assert_named(listed: dict[str, Fault], outcomes):
+    for (name, fault), outcome in zip(listed.items(), outcomes, strict=True):
+        assert not outcome.passed, name
+        assert re.search(fault.sim, outcome.failures[0]), (name, outcome.failures)
+        assert Path(outcome.failures[-1].removeprefix("log: ")).stat().st_size
+
+
+@simulators
+def test_a_sound_block_passes_and_each_fault_is_named(simulator, tmp_path):
+    # The sound trials come last, so no error of an earlier one may be laid to them.
+    trials = [*trials_of(FAULTS), *UNMET.values(), *SOUND]
+    *others, plain, troubled, paced, warned = run(simulator, trials, tmp_path / "é and space")
+    assert [plain.passed, troubled.passed, paced.passed, warned.passed] == [True] * 4
     assert (plain.words, plain.clocks, plain.latency) == (120, 122, 2)
     assert paced.clocks == 242
-    assert faulty["one LSB"].mismatches == 1
-    for name, (_, _, message) in FAULTS.items():
-        assert not faulty[name].passed, name
-        assert re.search(message, faulty[name].failures[0]), (name, faulty[name].failures)
-        assert Path(faulty[name].failures[-1].removeprefix("log: ")).stat().st_size
+    assert others[0].mismatches == 1
+    assert_named(FAULTS, others[: len(FAULTS)])
+    for message, outcome in zip(UNMET, others[len(FAULTS) :], strict=True):
+        assert not outcome.passed
+        assert message in outcome.failures[0]
+
+
+@simulators
+def test_each_fault_of_a_register_port_is_named(simulator, tmp_path):
+    trials = [Trial("sound", **faults.PAUSES), *trials_of(faults.REGISTER_FAULTS)]
+    sound, *others = run(simulator, trials, tmp_path, faults.block(registers=True))
+    assert sound.passed, sound.failures
+    assert_named(faults.REGISTER_FAULTS, others)
+
+
+@simulators
+@pytest.mark.parametrize("name", faults.ENDINGS)
+def test_a_design_that_ends_its_simulator_fails_the_later_trials_too(simulator, name, tmp_path):
+    first, second = run(simulator, [Trial(name), SOUND[0]], tmp_path)
+    assert_named({name: faults.ENDINGS[name]}, [first])
+    assert not second.passed
+
+
+def test_errors_at_time_zero_and_at_the_very_end_are_seen(tmp_path):
+    statements = 'initial begin $write("no newline"); assert (0); end final $error("the end");'
+    sources = with_statement(tmp_path, statements)
+    first, second, third = run("icarus", SOUND[:3], tmp_path / "build", sources=sources)
+    assert re.match(r"the design reported ERROR: .*bt_faulty\.v:\d+:$", first.failures[0])
+    assert second.passed
+    assert third.failures[0].endswith(": the end")
 
 
 def test_a_port_of_the_wrong_width_is_named(tmp_path):
-    ports = replace(PORTS, settings=(Field("fault", Format(5, 0)),))
-    (outcome,) = run("icarus", SOUND[:1], tmp_path, ports)
-    assert outcome.failures[0] == "port fault has 4 bits, not 5"
+    ports = replace(faults.PORTS, settings=(Field("fault", Format(6, 0)),))
+    (outcome,) = run("icarus", SOUND[:1], tmp_path, faults.block(ports=ports))
+    assert outcome.failures[0] == "port fault has 5 bits, not 6"
 
 
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
         ("while (1) odd = !odd;", "vvp was killed after 4 s without progress"),
-        ("$finish;", "the trial stopped"),
-        ("$stop;", "the trial stopped"),
         ("nonsense nonsense nonsense", "(?s)iverilog exited with .*syntax error"),
     ],
-    ids=["hang", "finish", "stop", "syntax"],
+    ids=["hang", "syntax"],
 )
-def test_a_simulator_that_hangs_or_ends_early_fails_every_trial(statement, message, tmp_path):
-    source = tmp_path / "bt_faulty.v"
-    broken = f"  always @(posedge clk) if (here) {statement}\nendmodule"
-    source.write_text(FILES["icarus"].read_text().replace("endmodule", broken))
+def test_a_simulator_that_hangs_or_cannot_build_fails_every_trial(statement, message, tmp_path):
+    sources = with_statement(tmp_path, f"always @(posedge clk) if (here) {statement}")
     timeout = 4 if "while" in statement else 300
-    first, second = run("icarus", SOUND[:2], tmp_path / "build", source=source, timeout=timeout)
+    first, second = run("icarus", SOUND[:2], tmp_path / "build", sources=sources, timeout=timeout)
     assert not first.passed
     assert not second.passed
     assert re.search(message, first.failures[0])
@@ -120,8 +127,15 @@ def test_the_shell_cannot_pick_other_tests_or_another_simulator(tmp_path, monkey
     assert run("icarus", SOUND[:1], tmp_path)[0].passed
 
 
+def test_a_job_can_stop_at_its_first_mismatch(tmp_path):
+    first, second = run("icarus", [Trial("one LSB"), SOUND[0]], tmp_path, stop_early=True)
+    assert (first.words, first.mismatches) == (46, 1)
+    assert (second.words, second.passed) == (0, False)
+
+
 def test_verilator_tells_right_from_wrong(tmp_path):
-    trials = [SOUND[1], Trial("one LSB"), Trial("late extra beat")]
-    results = run("verilator", trials, tmp_path / "é and space", source=FILES["icarus"])
-    assert [outcome.passed for outcome in results] == [True, False, False]
-    assert re.search(FAULTS["one LSB"][2], results[1].failures[0])
+    listed = {name: FAULTS[name] for name in ("one LSB", "late extra beat", "error")}
+    trials = [SOUND[1], SOUND[3], *trials_of(listed)]
+    troubled, warned, *others = run("verilator", trials, tmp_path / "é and space")
+    assert [troubled.passed, warned.passed] == [True, True], troubled.failures
+    assert_named(listed, others)

@@ -1,8 +1,8 @@
-// A FIFO that breaks one rule, chosen by `fault`. The numbers are in test_verdicts.py.
+// A FIFO that breaks one rule, chosen by `fault`. The numbers are in faults.py.
 module bt_faulty (
     input  wire        clk,
     input  wire        rst,
-    input  wire [ 3:0] fault,
+    input  wire [ 4:0] fault,
     input  wire [15:0] s_axis_tdata,
     input  wire        s_axis_tvalid,
     output wire        s_axis_tready,
@@ -16,7 +16,7 @@ module bt_faulty (
   wire [15:0] data;
   wire valid, ready, last;
   integer beats, rest;
-  reg odd, stale = 1'b0;
+  reg odd, in_line = 1'b0, stale = 1'b0;
   wire here = beats == 45;
   wire hidden = (fault == 6 && beats == 119) || (fault == 9 && odd) || fault == 13
       || (fault == 12 && !m_axis_tready);
@@ -31,8 +31,21 @@ module bt_faulty (
     rest <= valid ? 0 : rest + 1;
     odd  <= !odd;
     if (rst) {beats, rest, odd} <= 0;
-    if (rst) stale <= fault == 11 && valid === 1'b1;
+    if (s_axis_tvalid && s_axis_tready) in_line <= !s_axis_tlast;
+    if (rst) {stale, in_line} <= {fault == 11 && (in_line || valid === 1'b1), 1'b0};
   end
+
+  always @(fault) if (fault == 15) $error("at the start");
+  always @(posedge clk)
+    if (!rst) begin
+      if (fault == 16 && here) $error("overrun");
+      if (fault == 17 && beats == 120 && rest == 990) $error("after the last beat");
+      if (fault == 18 && here) $warning("no error");
+      if (fault == 18 && here) $info("no error");
+      if (fault == 19 && here) $fatal(1, "overrun");
+      if (fault == 20 && beats == 120 && rest == 990) $finish;
+      if (fault == 21 && here) $stop;
+    end
 
   assign m_axis_tdata[7:0] = data[7:0];
   assign m_axis_tdata[15:9] = data[15:9];
