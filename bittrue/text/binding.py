@@ -21,7 +21,7 @@ from bittrue.text.names import (
 Family = dict[str, Signal]  #: by role
 
 #: Words that tell no signal from another.
-PLAIN = frozenset({"data", "out", "o", "sample", "samples", "signed", "hex", "dec", "lsb"})
+PLAIN = frozenset({"data", "out", "o", "sample", "samples", "signed", "hex", "dec", "lsb", "bits"})
 _POLAR = {"magnitude", "phase"}
 
 
@@ -91,14 +91,19 @@ class Binder:
         options = (" ".join(self.option(*entry) for entry in way.items()) for way in ways[:4])
         return InputError(f"{cause}; choose with {' or '.join(options)}")
 
+    def spare(self) -> list[Signal]:
+        """What a message may suggest for the data."""
+        taken = {signal.column for signal in self.given.values()}
+        data = [s for s in self.listed if CONTROL.isdisjoint(s.words) and s.column not in taken]
+        return [signal for signal in data if signal in self.free] or data
+
     def missing(self, roles: Sequence[str], cause: str = "") -> InputError:
         """The error for roles that no column's name fits."""
         cause = cause or f"has no column for {', '.join(roles)}"
-        spare = [s for s in self.free if CONTROL.isdisjoint(s.words)]
-        references = [signal for signal in self.signals if signal.is_reference]
-        if references:
+        references = [signal for signal in self.listed if signal.is_reference]
+        if references and self.has_option:
             cause += f" ({references[0].name:.80} looks like a reference)"
-        spare = spare or references
+        spare = self.spare()
         exact = len(spare) == len(roles)
         way = {r: spare[n] if exact else Signal("", label="NAME") for n, r in enumerate(roles)}
         return self.refusal(f"{cause}; its columns are {self.listing()}", way)
@@ -181,7 +186,7 @@ class Binder:
             disordered = said != [word for word in dict.fromkeys(expected) if word in said]
             foreign = set(words) & (CONTROL | OTHERS | REFERENCE) - set(expected)
             named = foreign and set(words) <= foreign | PLAIN | set(expected)
-            if disordered or foreign >= _POLAR or (named and len(words) > 1):
+            if disordered or foreign >= _POLAR or (named and len(words) > 1) or words == ("q",):
                 raise self.refusal(
                     f"line {note.line}: {note.text!r:.60} seems to name the columns, but not as "
                     f"{', '.join(roles)} in turn",

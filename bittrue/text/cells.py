@@ -16,9 +16,11 @@ _COMMENT = re.compile(rf"\s{_HASH}|\s(?:%|--)\s|//")
 _MARKER = re.compile(r'^\s*"?[#%!/;*-]+\s*')
 _BLOCK = re.compile(r"(?s)/\*(.*?)(\*/|\Z)")
 #: Either a comment or a rule, or values that start with don't-cares.
-DASHES = re.compile(r'\s*"?--[-0-9a-fxuzwlh\s,;|"]*', re.I)
+DASHES = re.compile(r'[\s"|]*--[-0-9a-fxuzwlh\s,;|"]*', re.I)
 _PADDING = " \t\n\xa0\u200b\ufeff"
 _EMPTY = _PADDING + ',;|"\x1a'
+#: The blank in a time such as 10 ns parts no cells.
+_TIME_UNIT = re.compile(r"(?<=\d) (?=[fpnum]s\b)")
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -62,7 +64,7 @@ def without_block_comments(pieces: Iterable[str]) -> Iterator[str]:
 
 def separator_of(text: str) -> str:
     """What parts the cells of a row of values. A space stands for any run of blanks."""
-    bare = _QUOTED.sub("0", text).strip()
+    bare = _TIME_UNIT.sub("", _QUOTED.sub("0", text)).strip()
     for separator in ";\t":
         if separator in bare and f",{separator}" not in bare:
             return separator
@@ -74,7 +76,7 @@ def separator_of(text: str) -> str:
 def split(text: str, separator: str) -> list[str]:
     """The cells of a row, trimmed and unquoted, without the empty ones at its end."""
     if separator == " ":
-        cells = [cell.strip('"') for cell in text.split()]
+        cells = [cell.strip('"') for cell in _TIME_UNIT.sub("", text).split()]
     elif '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:

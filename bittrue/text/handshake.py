@@ -10,7 +10,8 @@ from bittrue.text.names import CONTROL, Name, Signal
 ROLES = {"tvalid": "valid", "tready": "ready", "tlast": "last", "clock": "clock", "reset": "reset"}
 
 _DIRECTIONS = {"i": -1, "in": -1, "o": 1, "out": 1}
-_LOW = frozenset({"n", "b", "l", "ni", "not"})
+_LOW = frozenset({"n", "ni", "not"})
+_LOW_RESET = _LOW | {"b", "l"}
 _COUNTS = frozenset({"count", "cnt", "counter", "error", "err", "percent", "period", "en", "done"})
 #: Other names under which a signal may say which rows count, and whether it does so when low.
 _GATES = {
@@ -58,7 +59,7 @@ def _rank(signal: Signal, data: Signal, way: int, fields: Collection[str]) -> in
     """0 for a signal that is named like the data, up to 4 for one that may be anything's."""
     stem, own = _stem(signal, ()), _stem(data, fields)
     near = signal.scope == data.scope
-    if side(signal) * way < 0:
+    if side(signal) * way < 0 or not _is_flag(signal):
         return 4
     if stem == own:
         return 0 if near else 2
@@ -73,11 +74,12 @@ def _is_flag(signal: Signal) -> bool:
 
 
 def _named(binder: Binder, role: str) -> list[Signal]:
-    """The flags that have a role's word, each active low if its name says so."""
+    """The signals that have a role's word, each active low if its name says so."""
+    low = _LOW_RESET if role == "reset" else _LOW
     return [
-        replace(signal, inverted=not _LOW.isdisjoint(signal.words))
+        replace(signal, inverted=not low.isdisjoint(signal.words))
         for signal in binder.free
-        if _is_flag(signal) and ROLES[role] in signal.words and _COUNTS.isdisjoint(signal.words)
+        if ROLES[role] in signal.words and _COUNTS.isdisjoint(signal.words)
     ]
 
 
@@ -85,14 +87,14 @@ def bind_timing(binder: Binder, role: str, data: Signal) -> list[Signal]:
     """The candidates for the clock or the reset: the plainest names in the nearest scope."""
     if role in binder.chosen:
         given = [binder.given[role]] if role in binder.given else []
-        low = role == "reset" and any(not _LOW.isdisjoint(signal.words) for signal in given)
+        low = role == "reset" and any(not _LOW_RESET.isdisjoint(signal.words) for signal in given)
         return [replace(signal, inverted=signal.inverted or low) for signal in given]
 
     def rank(signal: Signal) -> tuple[bool, int, int]:
-        stem, outside = _stem(signal, ()), data.scope[: len(signal.scope)] != signal.scope
+        stem, outside = _stem(signal, _LOW_RESET), data.scope[: len(signal.scope)] != signal.scope
         return outside, -len(signal.scope), 0 if stem == _stem(data, ()) else 1 + bool(stem)
 
-    found = _named(binder, role)
+    found = list(filter(_is_flag, _named(binder, role)))
     best = min(map(rank, found), default=None)
     return [signal for signal in found if rank(signal) == best]
 
@@ -107,15 +109,17 @@ def bind_handshake(
         if role in binder.chosen:
             found.signals |= {role: binder.given[role]} if role in binder.given else {}
             continue
-        ranked = [(_rank(s, beside, way, fields), s) for s in _named(binder, role)]
+        near = [beside, *found.signals.values()][:2]
+        ranked = [(min(_rank(s, n, way, fields) for n in near), s) for s in _named(binder, role)]
         rank = min((rank for rank, _ in ranked), default=4)
         best = [signal for own, signal in ranked if own == rank]
+        strays = [s for s in best if rank < 4 or role == "tvalid" or s.words[0] not in ("s", "in")]
         # A stray ready or last may belong to anything. A stray valid is better than none.
         if rank < (4 if role == "tvalid" else 3) and not best[0].inverted:
             found.signals[role] = binder.single(role, best) or best[0]
         elif role == "tlast":
-            if rank < 4:
-                raise _doubt(binder, role, best[0])
+            for signal in filter(_is_flag, strays):
+                raise _doubt(binder, role, signal)
         else:
             gates = [
                 replace(signal, inverted=_GATES[role][word])
@@ -124,7 +128,6 @@ def bind_handshake(
                 if word in _GATES[role] and _is_flag(signal) and signal not in data
                 if signal.scope == beside.scope and side(signal) * way >= 0
             ]
-            strays = [s for s in best if rank < 4 or s.words[0] not in ("s", "in")]
             found.doubts += [(signal, _doubt(binder, role, signal)) for signal in strays + gates]
     return found
 

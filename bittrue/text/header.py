@@ -15,6 +15,15 @@ _UNITS = re.compile(
     r"(?i)[(\[].*[)\]]|-*|[fpnuµmck]?[sm]|sec(onds)?|deg(rees?)?|°|rad|db\w?|lsbs?|[kmg]?hz|m?v"
     r"|counts?|codes?|hex|dec|bin|(un)?signed|bits?"
 )
+#: Words that a title has, and no column is called.
+_TITLE_WORDS = frozenset(
+    {"the", "of", "from", "for", "by", "and", "with", "is", "my", "our", "this", "new", "first"}
+    | {"test", "run", "dump", "capture", "captured", "recording", "recorded", "log", "file"}
+    | {"table", "vectors", "results", "samples", "values", "words", "simulation", "simulated"}
+    | {"generated", "exported", "board", "design", "fft", "spectrum", "radar", "orbit", "pass"}
+    | {"ephemeris", "profile", "antenna", "function", "chirp", "frame", "comment", "note", "notes"}
+    | {"start", "begin", "title", "case", "signed", "decimal", "raw", "complex", "testbench"}
+)
 _LABEL = re.compile(r"^[^\W\d][\w ]{0,30}(?::\s|=)\s*")
 #: A name among blanks, with the bits or unit that follow it.
 _SPACED = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^)]*\)|\[[^\]]*\]|[(\[])+(?:\s+[(\[][^)\]]*[)\]])*')
@@ -63,17 +72,18 @@ def _terms(names: Sequence[str]) -> int:
 
 
 def _is_prose(note: Note, names: Sequence[str]) -> bool:
-    """Whether a comment has as many words as there are columns by mere chance."""
-    if any(not re.search(r"[^\W\d_]", name) or "=" in name for name in names if name):
-        return True
+    """Whether a line has as many words as there are columns by mere chance."""
+    single = all(len(_SPACED.findall(name)) <= 1 for name in names)
     if len(names) == 1:
-        return len(_SPACED.findall(names[0])) > 1 or not _terms(names)
+        return not single or (note.commented and not _terms(names))
+    if not note.commented and re.search(r"[,;|\t]", note.text):
+        return False
     if 2 * _terms(names) > len(names) or not {"i", "q"}.isdisjoint(map(str.lower, names)):
         return False
-    single = all(len(_SPACED.findall(name)) <= 1 for name in names)
-    marked = all(re.search(r"^.$|[_\d(\[]|[a-z][A-Z]", name) for name in names)
-    generic = any(words_of(name) == ("data",) for name in names) and _terms(names) > 0
-    return not (single and (marked or generic or re.search(r"[,;|\t]", note.text)))
+    if any(not re.search(r"[^\W\d_]", name) or "=" in name for name in names if name):
+        return True
+    titled = any(name.lower().strip(".:!") in _TITLE_WORDS for name in names)
+    return (titled or not single) if note.commented else titled and not _terms(names)
 
 
 def _staggered(notes: Sequence[Note], size: int) -> list[str] | None:
@@ -119,10 +129,10 @@ def find_header(notes: Sequence[Note], size: int, separator: str) -> Header:
         longer = split(note.text, separator) if separator != " " and note is nearest else []
         if not fits and size < len(longer) <= MAX_COLUMNS and size > 1:
             fits = [longer]
-        if fits and ((note is nearest and size > 1) or not _is_prose(note, max(fits, key=_terms))):
-            found.append((note, max(reversed(fits), key=_terms)))
-        elif fits and note is nearest and len(_SPACED.findall(note.text)) == 1:
-            found.append((note, fits[0]))
+        if fits and not _is_prose(note, names := max(reversed(fits), key=_terms)):
+            # A title further up is a header only if it speaks of columns.
+            if note is nearest or note is rows[-1] or _terms(names):
+                found.append((note, names))
     units: list[str] = []
     if len(found) > 1 and all(map(_UNITS.fullmatch, found[0][1])):
         units = found.pop(0)[1]

@@ -40,7 +40,8 @@ _STANDARD: dict[str, Name] = {
 #: Two words without a break between them, as in dout, idata and outvalid.
 _JOINED = re.compile(
     r"(d|data|adc|valid|ready)(in|out|i|q|o|re|im)"
-    r"|(i|q|o|re|im|in|out|d|exp|ref|gold)(t?data|t?valid|t?ready|t?last|out|clk|rst)"
+    r"|(i|q|o|re|im|in(?!valid)|out|d|exp|ref|gold|dut)(t?data|t?valid|t?ready|t?last|out|clk|rst)"
+    r"|(?!invalid|already)([a-z]{2,}?)(t?data|t?valid|t?ready|tlast)"
 )
 
 #: What synthesis and coding styles add to a name without changing what it names.
@@ -54,6 +55,8 @@ REFERENCE = frozenset(
     | {"want", "wanted", "truth", "predicted", "pred", "correct", "desired", "target"}
     | {"matlab", "python", "sw", "scoreboard", "oracle"}
 )
+#: And those that mark it as the design's own.
+DESIGN = frozenset({"dut", "uut", "actual", "act", "got", "hw", "rtl", "observed", "measured"})
 HANDSHAKE = frozenset({"valid", "ready", "last"})
 CONTROL = HANDSHAKE | {"clock", "reset"}
 #: Quantities that are no sample and no word of a stream.
@@ -77,6 +80,8 @@ def words_of(name: str) -> Name:
     name = re.sub(
         r"(?i)([+-])y(?![a-z])", lambda m: " plus y " if m[1] == "+" else " minus y ", name
     )
+    # Vivado names a net after the pin of the cell that drives it.
+    name = re.sub(r"_n_\d+$", "", name)
     words: list[str] = []
     for run in re.findall(r"[^\W\d_]+|\d+", name):
         # TValid and tValid are one word, and IData is two.
@@ -135,7 +140,10 @@ class Signal:
 
     @cached_property
     def is_reference(self) -> bool:
-        return not REFERENCE.isdisjoint(words_of(f"{self.name} {self.unit}"))
+        scopes = (set(words_of(part)) for part in self.path[:-1])
+        # A vendor's "reference design" is what the user's own is built in.
+        words = [words for words in scopes if words.isdisjoint(("design", "top", "tb", "bd"))]
+        return bool(REFERENCE & set(words_of(f"{self.path[-1]} {self.unit}")).union(*words))
 
     @property
     def column(self) -> int:

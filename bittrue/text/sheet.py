@@ -127,8 +127,10 @@ class Sheet:
         if len(cells) == 1 and " " not in cells[0]:
             lengths = {*self._word_lengths, len(self.first[0]) if len(self.first) == 1 else 0}
             return len(cells[0]) in lengths
-        comment = cells[0] == "--" and self.separator == " " and "".join(cells).strip("-")
-        return len(cells) == len(self.first) > 1 and not (comment and len(self.first[0]) != 2)
+        if len(self.first) == 1:
+            return sum(map(len, cells)) in self._word_lengths and cells[0] != "--"
+        comment = cells[0] == "--" and self.separator == " " and re.search(r"(?i)[a-fhl]", text)
+        return len(cells) == len(self.first) and not (comment and len(self.first[0]) != 2)
 
     def _first_line(self, start: int) -> int:
         for number, text in self.sample:

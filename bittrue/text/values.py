@@ -33,7 +33,7 @@ _UNKNOWN = re.compile(
     r"(?=.*[xuzw?*])[0-9a-fxuzw?*-]+|(?=.+-|-$)[01lh-]+|(?=.*--)[0-9a-f-]+|(?=.*[xuzw])[01lhxuzw-]+"
     r"|[+-]?(?:nan|inf)|n/a|none|null|undef(?:ined)?|unknown"
 )
-_VALUE = re.compile(r"[+-]?[0-9a-fxuzw_]+(?:[.,]\d*)?(?:e[+-]\d+)?|[01lh]+|'.'")
+_VALUE = re.compile(r"[+-]?[0-9a-fxuzw_]+(?:[.,]\d*)?(?:e[+-]\d+)?|[01lh]+|'.'|true|false")
 _LEVELS = {"true": "1", "false": "0", "st1": "1", "st0": "0", "stx": "x", "h": "1", "l": "0"}
 _WEAK = str.maketrans("lh", "01")
 
@@ -153,7 +153,8 @@ class Column:
     @cached_property
     def _lengths(self) -> set[int]:
         """Of the cells that have any known digit."""
-        return {len(cell) for _, cells in self for cell in set(cells) if cell.strip("xXuUzZ-?")}
+        known = (cell for _, cells in self for cell in set(cells) if cell.strip("xXuUzZ-?"))
+        return {len(cell) - cell.count("_") for cell in known}
 
     def room(self, radix: Radix) -> int | None:
         """How many bits the cells show, if they all have as many plain digits."""
@@ -162,7 +163,7 @@ class Column:
 
     @cached_property
     def _uniform(self) -> bool:
-        return len(self._lengths) == 1 and not self._any(r"[_'\"]|h\n|\n0x")
+        return len(self._lengths) == 1 and not self._any(r"['\"]|h\n|\n0x")
 
     def evident_radix(self, width: int) -> Radix | None:
         """The radix of `width`-bit values, if their spelling leaves no doubt."""
@@ -170,7 +171,7 @@ class Column:
         size = max(lengths)
         # Bits may be padded to a lane. No hex or decimal number has that many digits.
         bits = len(lengths) == 1 and size >= width
-        if width == 1 or (bits and not self._any(r"[^01xuzwlh?\n-]")):
+        if width == 1 or (bits and not self._any(r"[^01xuzwlh?_\n-]")):
             return "binary"
         if not self._any(r"\n(?!0b[01_]{3}|\Z)") and size != -(-width // 4):
             return "binary"

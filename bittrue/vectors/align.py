@@ -1,6 +1,7 @@
 """Which beat of the set each beat of a dump may be: after a latency, slips, or another order."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ _OFFSETS_TRIED = 64
 _MOST_SLIPS = 16
 #: So many beats in a row show where a dump goes on.
 _WINDOW = 24
+#: Each time that no slip fits, the search goes on a window later.
+_MOST_MISSES = 3
 
 
 class Alignment(NamedTuple):
@@ -88,19 +91,13 @@ def latencies(e: Evidence) -> Iterator[Alignment]:
             yield with_slips(e, [(0, shift)])
 
 
+@dataclass(frozen=True)
 class Sizes:
-    """Each beat's magnitude, which outlasts mistakes of sign, rounding, scale and low bits."""
+    """A measure of each beat that some mistakes leave nearly as it is."""
 
-    def __init__(self, e: Evidence) -> None:
-        want, got = (
-            np.sum([abs(codes.astype(float)) for codes in e.codes(words).values()], axis=0)
-            for words in (e.expected, e.actual)
-        )
-        typical, found = (np.median(x[x > 0]) if x.any() else 1.0 for x in (want, got))
-        scale = 2.0 ** round(np.log2(typical / found))
-        self.want, self.got = want, got * scale
-        spread = np.median(steps) if len(steps := abs(np.diff(want))[np.diff(want) != 0]) else 0
-        self.slack = float(spread) / 8 + len(e.stream.fields) * scale * (scale > 1)
+    want: NDArray[np.float64]
+    got: NDArray[np.float64]
+    slack: float
 
     def near(self, places: Any, taken: Any) -> NDArray[np.bool_]:
         return np.asarray(abs(self.want[places] - self.got[taken]) <= self.slack)
@@ -113,9 +110,7 @@ class Sizes:
 
     def _resumed(self, ahead: NDArray[Any], window: NDArray[Any]) -> int | None:
         """The nearest place in `ahead` where `window` fits."""
-        if min(len(ahead) - 1, len(window)) < _WINDOW // 2 or np.ptp(window) <= 2 * self.slack:
-            return None
-        if len(ahead) <= len(window):
+        if not _WINDOW // 2 <= len(window) < len(ahead) or np.ptp(window) <= 2 * self.slack:
             return None
         near = abs(sliding_window_view(ahead[1:], len(window)) - window) <= self.slack
         found = np.flatnonzero(near.mean(axis=1) > 0.9)
@@ -124,8 +119,8 @@ class Sizes:
     def slips(self) -> list[tuple[int, int]]:
         """Follow the dump, and wherever it is lost, find where it goes on."""
         slips: list[tuple[int, int]] = []
-        place = taken = 0
-        for _ in range(4 * _MOST_SLIPS):
+        place = taken = misses = 0
+        while misses < _MOST_MISSES:
             want, got = self.want[place:], self.got[taken:]
             count = min(len(want), len(got))
             far = abs(want[:count] - got[:count]) > self.slack
@@ -138,6 +133,7 @@ class Sizes:
             shifts = [shift for shift in (gained, dropped and -dropped) if shift]
             if not shifts:
                 place, taken = place + at + _WINDOW, taken + at + _WINDOW
+                misses += 1
                 continue
             shift = min(shifts, key=abs)
             # Beats just before may be near by chance, and nearer still after the slip.
@@ -150,6 +146,24 @@ class Sizes:
             slips.append((place + at - back, shift))
             place, taken = place + e, taken + a
         return slips
+
+
+def magnitudes(e: Evidence) -> Sizes:
+    """They outlast mistakes of sign, rounding, scale and low bits."""
+    want, got = (
+        np.sum([abs(codes.astype(float)) for codes in e.codes(words).values()], axis=0)
+        for words in (e.expected, e.actual)
+    )
+    typical, found = (np.median(x[x > 0]) if x.any() else 1.0 for x in (want, got))
+    scale, steps = 2.0 ** round(np.log2(typical / found)), abs(np.diff(want))
+    spread = float(np.median(steps[steps > 0])) if steps.any() else 0
+    return Sizes(want, got * scale, spread / 8 + len(e.stream.fields) * scale * (scale > 1))
+
+
+def weights(e: Evidence) -> Sizes:
+    """The count of ones in a word outlasts any order of its bits and bytes."""
+    want, got = (np.bitwise_count(w).sum(axis=1, dtype=float) for w in (e.expected, e.actual))
+    return Sizes(want, got, 0)
 
 
 def _bit_reversed(index: Index, size: int) -> Index:

@@ -5,9 +5,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bittrue.hardware.words import Words, bytes_in, widened
-from bittrue.vectors.align import Alignment, Sizes, exact_slips, latencies, orders, with_slips
+from bittrue.vectors.align import (
+    Alignment,
+    Sizes,
+    exact_slips,
+    latencies,
+    magnitudes,
+    orders,
+    weights,
+    with_slips,
+)
 from bittrue.vectors.causes import ENOUGH, Cause, Evidence, explain
 from bittrue.vectors.lanes import from_lanes, laned_width
 
@@ -23,22 +33,36 @@ class Diagnosis(NamedTuple):
     partly: list[Cause]  #: failing those, an alignment that fits most of it
 
 
-def _alignments(e: Evidence, sizes: Sizes) -> Iterator[Alignment]:
+class _View(NamedTuple):
+    """The evidence, with the expected beats in one of the orders that a dump may have."""
+
+    causes: list[Cause]
+    evidence: Evidence
+    known: NDArray[np.bool_]  #: the places whose beat the set holds
+    sizes: Sizes
+
+
+def _views(e: Evidence) -> list[_View]:
+    sizes = magnitudes(e)
+    views = [_View([], e, np.ones(len(e.expected), bool), sizes)]
+    for cause, sources in orders(e):
+        reordered = replace(e, expected=e.expected[sources])
+        views.append(
+            _View([cause], reordered, sources >= 0, replace(sizes, want=sizes.want[sources]))
+        )
+    return views
+
+
+def _alignments(e: Evidence) -> Iterator[tuple[_View, Alignment]]:
     """The simplest first."""
-    reorderings = list(orders(e))
-    shifted = list(latencies(e))
-    for group in [with_slips(e, [])], shifted:
-        yield from group
-        for causes, places, taken in group:
-            for cause, sources in reorderings:
-                known = sources[places] >= 0
-                found = Alignment([*causes, cause], sources[places][known], taken[known])
-                if sizes.fit(found) or (not causes and _rest(e, found) == []):
-                    yield found
-        if group is not shifted:
-            yield from exact_slips(e)
-            if slips := sizes.slips():
-                yield with_slips(e, slips)
+    views = _views(e)
+    yield from ((view, with_slips(e, [])) for view in views)
+    yield from ((view, found) for view in views for found in exact_slips(view.evidence))
+    yield from ((view, found) for found in latencies(e) for view in views)
+    views.append(views[0]._replace(sizes=weights(e)))
+    followed = [(view, slips) for view in views if (slips := view.sizes.slips())]
+    for view, slips in sorted(followed, key=lambda entry: len(entry[1])):
+        yield view, with_slips(view.evidence, slips)
 
 
 def _rest(e: Evidence, alignment: Alignment, count: int | None = None) -> list[Cause] | None:
@@ -46,7 +70,9 @@ def _rest(e: Evidence, alignment: Alignment, count: int | None = None) -> list[C
     places, taken = alignment.places[:count], alignment.taken[:count]
     expected, actual = e.expected[places], e.actual[taken]
     # A run of equal words, zeros above all, fits anywhere.
-    if alignment.causes and (len(places) < ENOUGH or (expected == expected[0]).all()):
+    if alignment.causes and (
+        len(places) < ENOUGH or (count is None and (expected == expected[0]).all())
+    ):
         return None
     if np.array_equal(expected, actual):
         return []
@@ -57,12 +83,18 @@ def diagnose(e: Evidence) -> Diagnosis:
     """Align the dump with what is expected, and then explain what still differs."""
     if not e.count:
         return Diagnosis([], [])
-    sizes, partly = Sizes(e), list[Cause]()
-    for alignment in _alignments(e, sizes):
-        fits = bool(alignment.causes) and sizes.fit(alignment)
-        if alignment.causes and not fits and _rest(e, alignment, _PROBE) is None:
+    partly: list[Cause] = []
+    for view, (slips, places, taken) in _alignments(e):
+        known = view.known[places]
+        alignment = Alignment(slips + view.causes, places[known], taken[known])
+        if slips and view.causes and 2 * len(places) < e.count:
             continue
-        if (rest := _rest(e, alignment)) is not None:
+        fits = bool(alignment.causes) and view.sizes.fit(alignment)
+        if alignment.causes and not fits:
+            probe = _rest(view.evidence, alignment, _PROBE)
+            if probe is None or (probe and view.causes):
+                continue
+        if (rest := _rest(view.evidence, alignment)) is not None:
             return Diagnosis(alignment.causes + rest, [])
         if fits and not partly and 2 * len(alignment.places) > e.count:
             partly = alignment.causes
@@ -74,7 +106,11 @@ def diagnose_lanes(e: Evidence, raw: Words | None) -> Diagnosis | None:
     widths = {laned_width(e.stream, bits): bits for bits in reversed(_LANES)}
     for bits in (bits for bits in _LANES if widths[laned_width(e.stream, bits)] == bits):
         width, words = laned_width(e.stream, bits), e.actual
-        if raw is not None:
+        if raw is None and bits % 8 == 0 and bits < width and not words[:, bits // 8 :].any():
+            # A memory with a lane in each word.
+            data = widened(words[: len(words) - len(words) % (width // bits)], bits // 8)
+            words = data[:, : bits // 8].reshape(-1, width // 8)
+        elif raw is not None:
             size = bytes_in(width)
             data = raw[: len(e.expected) * -(-size // raw.shape[1]) + 1].ravel()
             words = data[: len(data) // size * size].reshape(-1, size)

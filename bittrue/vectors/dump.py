@@ -31,6 +31,8 @@ MAX_BYTES = 1 << 30
 MAX_TEXT_BYTES = 128 << 20
 #: More lines than this with no values among them are no title of an empty dump.
 _LONGEST_TITLE = 8
+#: So many different words share no trait by chance.
+_MANY = 32
 
 
 def _joined_lanes(dump: Dump, target: Target) -> Dump:
@@ -85,6 +87,9 @@ def _is_word_list(sheet: Sheet, target: Target) -> bool:
         return True
     if sheet.names or sheet.radixes or target.reading.columns:
         return False
+    stated = [int(found[1]) for cell in cells if (found := re.match(r"(\d{1,5})'", cell))]
+    if len(cells) > 1 and min(stated, default=target.width) < target.stream.width:
+        return False
     if len(cells) == len(fields) > 1:
         bits = all(re.fullmatch(r"(?i)(0b)?[01xuzwlh_-]+", cell) for cell in cells)
         sizes = [len(cell.removeprefix("0b").replace("_", "")) for cell in cells]
@@ -98,38 +103,56 @@ def _is_word_list(sheet: Sheet, target: Target) -> bool:
     return len(cells) == 1 or (plain and min(map(len, cells)) >= digits_in(target.width))
 
 
-def _from_text(path: Path, target: Target, others: Collection[str], bare_mif: bool) -> Dump:
-    widths = {target.width, 8 * bytes_in(target.width)}
-    lengths = {*widths, *map(digits_in, widths), 1}
-    sheet = open_sheet(path, MAX_TEXT_BYTES, word_lengths=lengths)
-    if any(re.fullmatch(r":[0-9A-Fa-f]{10,}", text) for text in sheet.first[:1] or []) or any(
-        re.fullmatch(r":[0-9A-Fa-f]{10,}", note.text) for note in sheet.notes[:1]
-    ):
+def _list_radix(words: Column, target: Target) -> Radix:
+    """A list is hex unless it shows otherwise."""
+    reading, fields = target.reading, target.stream.fields
+    radix = reading.radix or words.evident_radix(target.width)
+    radix = radix or words.evident_radix(reading.lane_bits or target.width)
+    lines, cells = next(iter(words), ([0], []))
+    if len(set(cells)) > _MANY and radix is None:
+        raise InputError(f"line {lines[0]}: these words could be hex or decimal; give --radix")
+    if len(set(cells)) > _MANY and words.negative and fields[1:] and not reading.lane_bits:
+        half = 1 << max(entry.width for entry in fields) - 1
+        if all(abs(v or 0) <= half for block in words.values(radix or "hex", 0) for v in block):
+            raise InputError("seems to list fields one by one, and not words; give --lane-bits 32")
+    return radix or "hex"
+
+
+def _check_form(sheet: Sheet) -> None:
+    """Refuse the kinds of text that would be misread as a table or a list."""
+    top = [note.text for note in sheet.notes[:1]] + [text for _, text in sheet.sample[:1]]
+    if any(re.fullmatch(r":[0-9A-Fa-f]{10,}", text) for text in top):
         raise InputError("is Intel HEX; export the memory as MIF, or as one hex word a line")
+    if any(re.fullmatch(r"@\d+ \+\d+", text) for text in top):
+        raise InputError("lists events one by one; write the list as a table, or give a VCD")
+    if not sheet.first and len(sheet.notes) > _LONGEST_TITLE:
+        line, text, _ = sheet.notes[-2]
+        raise InputError(
+            f"has only titles and comments, such as {text.strip()!r:.60} in line {line}; "
+            "a row holds nothing but values"
+        )
+
+
+def _from_text(path: Path, target: Target, others: Collection[str]) -> Dump:
+    widths, digits = {target.width, 8 * bytes_in(target.width)}, digits_in(target.width)
+    sheet = open_sheet(path, MAX_TEXT_BYTES, word_lengths={*widths, *map(digits_in, widths), 1})
+    _check_form(sheet)
     if not sheet.first:
-        if len(sheet.notes) > _LONGEST_TITLE:
-            note = sheet.notes[-2]
-            raise InputError(
-                f"has only titles and comments, such as {note.text.strip()!r:.60} in line "
-                f"{note.line}; a row holds nothing but values"
-            )
         return target.gather([], 0, "text with no values")
     if _is_word_list(sheet, target):
         words = Column("the list", _addressed(sheet.words()))
-        evident = words.evident_radix(target.width)
-        if evident is None and (bare_mif or target.reading.lane_bits):
-            evident = words.evident_radix(target.reading.lane_bits or 2)
-        return _from_words(words, target.reading.radix or evident or "hex", target)
-    binder = Binder(sheet.header, target.reading.columns)
-    families = bind_data(binder, target.stream, others)
-    dumps = []
+        return _from_words(words, _list_radix(words, target), target)
+    binder, radixes = Binder(sheet.header, target.reading.columns), sheet.radixes
+    whole = [bool(re.fullmatch(rf"(?i)(0x)?[0-9a-f]{{{digits}}}", cell)) for cell in sheet.first]
+    # A field in decimal may have as many digits as a narrow word has in hex.
+    if not (sheet.names or binder.given) and sum(whole) == 1 < len(whole) and digits > 8:
+        cause = "has no header to say what stands beside its words"
+        raise binder.refusal(cause, {"tdata": binder.signals[whole.index(True)]})
+    families, dumps = bind_data(binder, target.stream, others), []
     for data in families:
         beats = read_beats(sheet, binder, list(data.values()), field_words(target.stream))
-        # A lone column is a list of words, and those are hex unless they show otherwise.
-        alone = sheet.size == 1 and not (sheet.radixes or target.reading.columns)
-        radixes = sheet.radixes
-        if alone and not beats.columns[0].evident_radix(target.width):
-            radixes = {0: "hex"}
+        if sheet.size == 1 and not (radixes or binder.given):
+            radixes = {0: _list_radix(beats.columns[0], target)}
         dumps.append(from_beats(beats, data, radixes, target))
     return same_beats(dumps, families, binder)
 
@@ -193,7 +216,7 @@ def _read(path: Path, target: Target, others: Collection[str]) -> Dump:
         if words is not None:
             words, unknown = widened(words, bytes_in(target.width)), np.zeros(len(words), bool)
             return target.unpadded(Dump(words, unknown, "hex words", lambda beat: beat + 1))
-    return _from_text(path, target, others, bare_mif)
+    return _from_text(path, target, others)
 
 
 def read_dump(

@@ -5,10 +5,9 @@ from collections.abc import Collection
 from bittrue.errors import InputError
 from bittrue.text.binding import Binder, Family
 from bittrue.text.handshake import ROLES, field_side, side
-from bittrue.text.names import CONTROL, OTHERS, Name, Signal, words_of
+from bittrue.text.names import CONTROL, DESIGN, OTHERS, Name, Signal, words_of
 from bittrue.vectors.manifest import StreamEntry
 
-_DATA = frozenset({"data", "out"})
 
 
 def field_words(stream: StreamEntry) -> set[str]:
@@ -43,22 +42,19 @@ def word_signals(
         for signal in binder.free
         if signal not in apart and (CONTROL | OTHERS - fields).isdisjoint(signal.words)
     ]
-    named = [signal for signal in free if not _DATA.isdisjoint(signal.words)]
+    marks = {"data"} if apart else {"data", "out"}
+    named = [s for s in free if marks & set(s.words) or (s.words and DESIGN.issuperset(s.words))]
     wide = [signal for signal in free if (signal.width or 0) >= stream.width]
     found = [signal for signal in named if not signal.width or signal in wide]
-    found = [signal for signal in found if _is_own(signal, stream)] or [
-        # A wide bus under another name is a rival to all but a port's own.
-        *found,
-        *(signal for signal in wide if signal not in found),
-    ]
+    found = [signal for signal in found if _is_own(signal, stream)] or found
+    found = found or ([] if apart else wide)
     outputs = [signal for signal in found if side(signal) >= 0]
     if not found and len(binder.signals) == 1 and free and not fields & set(free[0].words):
         return free
     return outputs or found or ([] if apart else [s for s in named if s.width != 1][:1])
 
 
-def bind_data(binder: Binder, stream: StreamEntry, others: Collection[str]) -> list[Family]:
-    """The signal for tdata, or one for each field. A file that has both gives both."""
+def _bind(binder: Binder, stream: StreamEntry, others: Collection[str]) -> list[Family]:
     names = [entry.name for entry in stream.fields]
     binder.allow(["tdata", *names, *ROLES])
     if "tdata" in binder.given:
@@ -71,7 +67,7 @@ def bind_data(binder: Binder, stream: StreamEntry, others: Collection[str]) -> l
             return [binder.by_position(names)]
         if spare == 1:
             return [{"tdata": binder.free[0]}]
-    own = binder.free = [s for s in binder.free if not is_foreign(s, others)]
+    binder.free = [s for s in binder.free if not is_foreign(s, others)]
     families = [] if "" in map(binder.chosen.get, names) else binder.families(names)
     families = [f for f in families if min(map(field_side, f.values())) >= 0] or families
     if len(families) > 1:
@@ -89,7 +85,21 @@ def bind_data(binder: Binder, stream: StreamEntry, others: Collection[str]) -> l
         inputs = any(field_side(signal) < 0 for signal in apart) and side(word) >= 0
         return [{"tdata": word}, *([] if inputs else families)]
     if not families:
-        spare = len([signal for signal in own if CONTROL.isdisjoint(signal.words)])
         cause = f"has no column for tdata, nor one for each of {', '.join(names)}"
-        raise binder.missing(names if spare == len(names) else ["tdata"], cause)
+        raise binder.missing(names if len(binder.spare()) == len(names) else ["tdata"], cause)
+    return families
+
+
+def bind_data(binder: Binder, stream: StreamEntry, others: Collection[str]) -> list[Family]:
+    """The signal for tdata, or one for each field. A file that has both gives both."""
+    families = _bind(binder, stream, others)
+    bound = [signal for family in families for signal in family.values()]
+    if binder.given.keys() & families[0] or any(DESIGN & set(s.words) for s in bound):
+        return families
+    # Beside a column that is called the design's, one with a plain name may be the reference.
+    for signal in binder.free:
+        words, alike = set(signal.words), signal.width == bound[0].width and side(signal) >= 0
+        if alike and words & DESIGN and not words & (CONTROL | OTHERS):
+            cause = f"{signal.name:.80}, and not {bound[0].name:.80}, may be the design's"
+            raise binder.refusal(cause, families[0], {"tdata": signal})
     return families

@@ -158,3 +158,23 @@ def test_the_doppler_image_windows_are_those_of_the_atbd():
 
 def test_the_doppler_windows_are_shifted_by_half_a_pulse():
     assert tables.doppler_windows(FLIGHT)[[0, 1], [0, 1]].tolist() == [1135 + 960, 4534 + 960]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "prf_hz" + ".a" * 200_000 + " = 1",
+        "[radar" + ' . "a"' * 3000 + "]",
+        '"prf_hz' + ".a" * 3000 + '" = 1',
+        "prf_hz = " + "[" * 200 + "]" * 200,
+        "prf_hz = " + "{a = " * 5000 + "1" + "}" * 5000,
+        "samples = 0x" + "f" * 4000,
+        "samples = 0b" + "1" * 20000,
+        "prf_hz = " + "9" * 200,
+    ],
+    ids=lambda line: line[:12],
+)
+def test_an_absurd_key_or_integer_gets_a_short_message(tmp_path, line):
+    with pytest.raises(ConfigError) as refusal:
+        from_text(tmp_path, f"[radar]\n{line}\n")
+    assert len(str(refusal.value)) < 400

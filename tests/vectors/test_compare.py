@@ -139,6 +139,9 @@ MISTAKES = [
     ("conjugate", "conjugate", fields(lambda x: x ^ [0, -1])),
     ("negated", "opposite sign", fields(lambda x: -x)),
     ("bit_reversed", "bit-reversed", lambda v: [v.words[n] for n in BIT_REVERSED]),
+    ("fftshift", "halves", lambda v: [v.words[n ^ 64] for n in range(768)]),
+    ("reversed", "N - k", lambda v: [v.words[n & ~127 | -n % 128] for n in range(768)]),
+    ("reversed", "last sample", lambda v: [v.words[n ^ 127] for n in range(768)]),
     ("byte_order", "each 6 bytes", swapped_bytes(6)),
     ("byte_order", "each 8 bytes", swapped_bytes(8)),
     ("bit_order", "reversed order", lambda v: [int(f"{w:046b}"[::-1], 2) for w in v.words]),
@@ -169,6 +172,35 @@ def test_a_mistake_that_does_not_explain_everything_is_not_named(fft, compare, k
     words = mistake(fft)
     words[400:440] = [word ^ 0x155555555555 for word in words[400:440]]
     assert compare(fft.hex(words)).report["causes"] == []
+
+
+SLIPS = {
+    "latency": lambda words: [0] * 3 + words,
+    "latency ": lambda words: [0] * 41 + words[:-41],
+    "latency  ": lambda words: words[2:],
+    "slip": lambda words: words[:200] + words[201:],
+    "latency slip slip": lambda words: [5, *words[:200], *words[209:500], *words[499:]],
+}
+
+
+@pytest.mark.parametrize("slips", SLIPS)
+@pytest.mark.parametrize(("kind", "text", "mistake"), [m for m in MISTAKES[6:-3] if m[1] != "2^9"])
+def test_a_slip_and_another_mistake_are_both_named(fft, compare, slips, kind, text, mistake):
+    report = compare(fft.hex(SLIPS[slips](mistake(fft)))).report
+    assert [cause["kind"] for cause in report["causes"]] == [*slips.split(), kind]
+
+
+def test_an_order_and_another_mistake_are_both_named(fft, compare):
+    rows = [[i, -q] for i, q in fft.unpack(fft.words[n ^ 64] for n in range(768))]
+    report = compare(fft.hex(fft.pack(rows))).report
+    assert [cause["kind"] for cause in report["causes"]] == ["fftshift", "conjugate"]
+
+
+def test_a_latency_is_told_even_if_the_rest_has_no_cause(fft, compare):
+    words = [0, 0, *fft.words]
+    words[400] ^= 0x555
+    report = compare(fft.hex(words)).report
+    assert (report["causes"], report["partial_causes"][0]["kind"]) == ([], "latency")
 
 
 def test_an_fft_that_truncates_in_every_pass(fft, compare):

@@ -76,6 +76,21 @@ def in_fours(lines):
     return [" ".join(lines[n : n + 4]) for n in range(0, len(lines), 4)]
 
 
+def list_file(v, words):
+    """As ModelSim's `write list` gives it: a row for each delta, under staggered names."""
+    lines = [
+        f"{'ns':>10}{'/tb/clk':>12}" + f"{'/tb/m_axis_tready':>24}",
+        f"{'delta':>14}{'/tb/m_axis_tvalid':>20}{'/tb/m_axis_tdata':>29}",
+    ]
+    row, state = "{:10}{:>4}{:8}{:12}{:12}{:>17}".format, (0, 0, "46'hxxxxxxxxxxxx")
+    for n, (valid, ready, _, word) in enumerate([*clocks(v, words), (0, 0, 0, 0)]):
+        lines.append(row(10 * n, "+0", 1, *state))
+        lines.append(row(10 * n, "+1", 1, valid, 1, "46'h000000000000"))
+        state = valid, ready, f"46'h{word:012X}"
+        lines += [row(10 * n, "+2", 1, *state), row(10 * n + 5, "+0", 0, *state)]
+    return lines
+
+
 FORMS = {
     "upper case": lambda v, w: [line.upper() for line in v.hex(w)],
     "0x": lambda v, w: [f"0x{line}" for line in v.hex(w)],
@@ -132,6 +147,20 @@ FORMS = {
     "SignalTap binary": lambda v, w: signaltap(v, w, "binary", "{:046b}".format),
     "SignalTap hex": lambda v, w: signaltap(v, w, "hexadecimal", "{:012X}h".format),
     "SignalTap unsigned": lambda v, w: signaltap(v, w, "unsigned decimal", str),
+    "list file": list_file,
+    "fields in binary": lambda v, w: [f"{i % 2**23:023b} {q % 2**23:023b}" for i, q in v.unpack(w)],
+    "extended bits": lambda v, w: [f"{i % 2**32:032b},{q % 2**32:032b}" for i, q in v.unpack(w)],
+    "exponents": lambda v, w: [f"{i:.18e} {q:.7E}" for i, q in v.unpack(w)],
+    "words with exponents": lambda v, w: [f"{word:.18e}" for word in w],
+    "slices --column i=bus[22:0] --column q=bus[46:24] --column tvalid=bus[47]": lambda v, w: [
+        "bus[47:0]",
+        *(f"{valid << 47 | x >> 23 << 24 | x % 2**23:012x}" for x in w for valid in (0, 1)),
+    ],
+    "named slices --column i=d[22:0] --column q=d[46:24]": lambda v, w: [
+        "d[46:24],d[22:0]", *(f"{q},{i}" for i, q in v.unpack(w))
+    ],
+    "a slice of a list --column tdata=1[49:4]": lambda v, w: [f"{x << 4 | 5:013x}" for x in w],
+    "Xilinx --format mif": lambda v, w: [f"{word:046b}" for word in w],
     "raw": raw(6, "little"),
     "raw --word-bytes 8 --byte-order big": raw(8, "big"),
     "COE --format coe": lambda v, w: [
@@ -212,6 +241,9 @@ def test_raw_binary_of_the_wrong_size_fails(fft, compare):
         ("valid,tdata[45:0]\n1,ffffffffffff\n", "does not fit the 46 bits"),
         ("valid,tdata\n1,a\n1\n", "line 3: has no value for tdata"),
         ("valid,tdata\n1,a\n1,a,b\n", "line 3: has 3 values for 2 columns"),
+        ("i,q\n-1.5e0,2\n", "'-1.5e0' is not a whole decimal number"),
+        ("1.23457E+11\n", "has lost its last digits"),
+        ("ns delta tvalid tdata\n0 +0 1 a\n10 +0 1 b\n30 +0 0 b\n", "has no clock"),
         (":0600000000000000000FEB\n", "is Intel HEX"),
     ],
 )

@@ -273,3 +273,14 @@ def test_a_set_checked_out_on_windows_still_reads(bittrue, fft, fft_copy):
     for path in (*fft_copy.glob("*.hex"), fft_copy / "manifest.json"):
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert bittrue("compare", fft_copy, fft.folder / "expected.hex").exit_code == 0
+
+
+def test_a_block_that_a_capture_cannot_feed_is_left_out(bittrue, tmp_path, monkeypatch):
+    monkeypatch.setattr("bittrue.hardware.block.block_names", lambda: ["cal_averager", "fft"])
+    capture, small = tmp_path / "c.nc", ("--config", "small")
+    bittrue("simulate", *small, "--lines", 18, "--set", "calibration=false", "-o", capture)
+    options = (*small, "--capture", capture, "--data-only", "-o", tmp_path / "v")
+    result = bittrue("vectors", *options)
+    assert (result.exit_code, "cal_averager is left out" in result.output) == (0, True)
+    assert [folder.name for folder in (tmp_path / "v").iterdir()] == ["fft"]
+    assert bittrue("vectors", "cal_averager", *options).exit_code == 2
