@@ -190,6 +190,7 @@ class Binder:
                 raise self.refusal(
                     f"line {note.line}: {note.text!r:.60} seems to name the columns, but not as "
                     f"{', '.join(roles)} in turn",
+                    *[dict(zip(roles, self.signals[::-1], strict=True))] * (said == expected[::-1]),
                     family,
                 )
         return family

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from bittrue.text.binding import Binder, Family
 from bittrue.text.handshake import ROLES
-from bittrue.text.names import Name, Signal, words_of
+from bittrue.text.names import CONTROL, Name, Signal, words_of
 
 _ANTENNAS = ("plus_y", "minus_y")
 _PREFIXES = {
@@ -88,10 +88,10 @@ def bind_channels(binder: Binder, count: int | None = None) -> list[Channel]:
     channels = [Channel(p["i"], p["q"], *place_of(words_of(p["i"].name))) for p in pairs]
     paired = {signal for pair in pairs for signal in pair.values()}
     for signal in binder.free:
-        if signal not in paired and signal.words[-1:] in (("i",), ("q",)) and pairs:
-            stem = signal.words[:-1]
-            if place_of(stem) != (None, None) or any(map(str.isdigit, stem)):
-                raise binder.missing(roles, f"has {signal.name:.80} without its I or Q")
+        words = set(signal.words)
+        placed = place_of(signal.words) != (None, None) or any(map(str.isdigit, words))
+        if pairs and signal not in paired and placed and words & {"i", "q"} and not words & CONTROL:
+            raise binder.missing(roles, f"has {signal.name:.80} without its I or Q")
     if not channels:
         raise binder.missing(roles)
     ordered = _ordered(channels) if len(channels) in (2, 4) else None

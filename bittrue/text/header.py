@@ -129,10 +129,11 @@ def find_header(notes: Sequence[Note], size: int, separator: str) -> Header:
         longer = split(note.text, separator) if separator != " " and note is nearest else []
         if not fits and size < len(longer) <= MAX_COLUMNS and size > 1:
             fits = [longer]
-        if fits and not _is_prose(note, names := max(reversed(fits), key=_terms)):
-            # A title further up is a header only if it speaks of columns.
-            if note is nearest or note is rows[-1] or _terms(names):
-                found.append((note, names))
+        if not fits or _is_prose(note, names := max(reversed(fits), key=_terms)):
+            continue
+        # A title further up is a header only if it speaks of columns.
+        if note is nearest or note is rows[-1] or _terms(names):
+            found.append((note, names))
     units: list[str] = []
     if len(found) > 1 and all(map(_UNITS.fullmatch, found[0][1])):
         units = found.pop(0)[1]

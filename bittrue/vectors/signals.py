@@ -9,7 +9,6 @@ from bittrue.text.names import CONTROL, DESIGN, OTHERS, Name, Signal, words_of
 from bittrue.vectors.manifest import StreamEntry
 
 
-
 def field_words(stream: StreamEntry) -> set[str]:
     return {word for entry in stream.fields for word in words_of(entry.name)}
 

@@ -149,18 +149,18 @@ def _bound(variables: list[_Variable], target: Target, others: Collection[str]) 
         given[0] if given else scope if scope is not None else _outermost(binder, target, variables)
     )
     if scope is not None:
-        # A record or an interface may keep its ready, and the clock, beside it or above it.
-        binder.free = [
-            signal
-            for signal in binder.free
-            if signal.scope == scope or (signal.width == 1 and _is_around(signal.scope, scope))
-        ]
+        streams = {signal.scope for signal in binder.free if "valid" in signal.words}
+        binder.free = [s for s in binder.free if s.scope == scope or _serves(s, scope, streams)]
         binder.listed = [signal for signal in binder.signals if signal.scope == scope]
     return binder
 
 
-def _is_around(other: Name, scope: Name) -> bool:
-    return len(other) <= len(scope) and other[:-1] == scope[: max(len(other) - 1, 0)]
+def _serves(signal: Signal, scope: Name, streams: Collection[Name]) -> bool:
+    """A record or an interface may have its clock and reset above it, and its ready beside it."""
+    if "ready" in signal.words:
+        return signal.scope[:-1] == scope[:-1] and signal.scope not in streams
+    above = signal.scope == scope[: len(signal.scope)]
+    return above and not {"clock", "reset"}.isdisjoint(signal.words)
 
 
 def read_waveform(path: Path, target: Target, others: Collection[str]) -> Dump:

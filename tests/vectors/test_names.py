@@ -99,7 +99,7 @@ def test_names_decide(fft, compare, header, row):
         ("data,actual", "wW"),
         ("tdata,in_valid", "w1/W0"),
         ("% foo,bar", "iq"),
-        ("# first the imaginary and then the real part", "iq"),
+        ("# first the imaginary and then the real part", "qi"),
         ("exp_i,exp_q", "iq"),
         ("expected", "w"),
         ("# golden", "w"),

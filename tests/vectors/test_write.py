@@ -254,7 +254,7 @@ def edit_manifest(change):
         ("manifest.json", None, "is not a vector set"),
         ("manifest.json", lambda data: data[:500], "truncated or corrupt"),
         ("manifest.json", lambda data: b"[]", "is not the manifest"),
-        ("manifest.json", edit_manifest(lambda m: m.update(format_version=2)), "reads up to 1"),
+        ("manifest.json", edit_manifest(lambda m: m.update(format_version=3)), "reads up to 2"),
         ("manifest.json", edit_manifest(lambda m: m.update(files={})), "has no checksum"),
         ("manifest.json", edit_manifest(lambda m: m["outputs"][0].update(beats=7)), "7 words"),
         ("manifest.json", edit_manifest(lambda m: m["outputs"][0].update(width=45)), "outputs.0"),
