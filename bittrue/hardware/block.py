@@ -61,6 +61,8 @@ class Block:
     roms: Callable[[Config], Iterable[Rom]] = field(default=lambda _: ())
     uses: tuple[str, ...] = ()  #: blocks whose constants and ROMs this one needs too
     needs_swath: bool = True  #: False if it can run on a configuration that only gives a chirp
+    #: Refuses a configuration that lacks what the block needs beyond a chirp, but short of a swath.
+    requires: Callable[[Config], None] = field(default=lambda _: None)
 
     def __post_init__(self) -> None:
         if missing := [name for name in STANDARD_CASES if name not in self.cases]:
@@ -72,6 +74,7 @@ class Block:
 
     def check(self, config: Config) -> None:
         """Raise `ConfigError` if the block cannot be built for `config`."""
+        self.requires(config)
         if self.needs_swath:
             check_chain(config)
 

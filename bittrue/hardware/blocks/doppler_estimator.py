@@ -10,6 +10,7 @@ from bittrue.blocks.doppler_estimator import DopplerEstimator
 from bittrue.blocks.obp import prediction_codes
 from bittrue.config import Config
 from bittrue.config.bounds import growth
+from bittrue.config.checks import check_doppler
 from bittrue.config.schema import PULSES, SWATHS
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.format import EXACT_BITS, Format
@@ -235,4 +236,6 @@ BLOCK = Block(
     capture=_capture,
     constants=_constants,
     roms=_roms,
+    needs_swath=False,
+    requires=check_doppler,
 )
