@@ -191,7 +191,7 @@ WRONG = edited(".b      (power_3)", ".b      (~power_3)")
 
 def test_only_a_failed_trial_is_a_catch(tmp_path):
     job, runs = one_trial("icarus"), Runs(tmp_path, Options(), tmp_path / "results")
-    verdict, detail = runs.result(job, WRONG)
+    verdict, detail, _ = runs.result(job, WRONG)
     assert verdict == "caught" and "field power_squared: expected" in detail
     assert runs.result(job, edited("wire en =", "wire en ==")).verdict == "refused"
     assert runs.result(job, edited("wire en =", "wire en = 1 &&")).verdict == "passed"

@@ -81,7 +81,7 @@ def _run(campaign: Campaign, chosen: Sequence[Part], workers: int) -> list[Findi
 @click.command(help=__doc__)
 @click.argument("names", metavar="[PART]...", nargs=-1, type=click.Choice([*block_names(), SHARED]))
 @click.option("--language", type=click.Choice(LANGUAGES), help="Only this language.")
-@click.option("--seed", default=0, help="Draw other mutants.")
+@click.option("--seed", default=2, help="Draw other mutants.")
 @click.option("--jobs", type=click.IntRange(1), help="Simulators at once. Default: one per core.")
 @click.option("--build-dir", type=Path, default="build/mutation", show_default=True)
 @reporting_errors
@@ -93,7 +93,7 @@ def main(
     root = Path(tempfile.mkdtemp(prefix="campaign-", dir=build_dir)).resolve()
     # A copy, so that the HDL may be edited while a campaign runs.
     hdl = Path(shutil.copytree(HDL, root / "hdl"))
-    options, every = Options(hdl=hdl), parts(hdl, seed)
+    options, every = Options(hdl=hdl, timeout=120), parts(hdl, seed)
     chosen = [p for p in every if p.name in (names or [p.name]) and language in (None, p.language)]
     runs = Runs(root, options, build_dir / "results")
     campaign = Campaign(runs, plan(Request(options=options)), users(hdl), listed)

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from bittrue.errors import InputError
+from bittrue.hardware.block import TOP
 from bittrue.hardware.variants import is_large
 from cosim.jobs import Job
 from cosim.plan import find_bench
-from cosim.tools import LANGUAGE
+from cosim.rigs import OwnCases
+from cosim.simulators import LANGUAGE
 
-from .faults import Mutant
+from .faults import LOST_TOP_BITS, Mutant
 from .runs import Runs
 from .sample import Part
 
@@ -48,14 +50,25 @@ def read_listed(path: Path = LISTED) -> dict[Mutant, Excuse]:
     return listed
 
 
+def counts_far(job: Job) -> bool:
+    """Whether it has flight's counts, or flight's lines."""
+    return isinstance(job.block, OwnCases) or is_large(job.config)
+
+
 def in_order(jobs: Sequence[Job]) -> list[Job]:
-    """Short lines before long ones. Each block's fullest job comes before any block's second."""
+    """Short lines before long ones. Each block's fullest job comes before any block's second.
+
+    A rig follows its block's fullest job. Those of the top are quicker than it, and go first.
+    """
     ranks: Counter[str] = Counter()
     ranked = []
     for job in sorted(jobs, key=lambda j: (-len(j.trials), j.config.radar.samples, j.label)):
-        ranks[job.block.name] += 1
-        cost = find_bench(job.block.name).seconds
-        ranked.append(((is_large(job.config), ranks[job.block.name], cost, job.name), job))
+        name, rig = job.block.name, isinstance(job.block, OwnCases)
+        ranks[name] += not rig
+        place = (False, 1) if rig else (is_large(job.config), ranks[name])
+        ranked.append(
+            ((*place, find_bench(name).seconds, name, rig != (name == TOP), job.name), job)
+        )
     return [job for _, job in sorted(ranked)]
 
 
@@ -65,21 +78,23 @@ class Campaign(NamedTuple):
     users: Mapping[str, Sequence[str]]  #: the blocks that run each file
     listed: Mapping[Mutant, Excuse]
 
+    def _runs(self, job: Job, file: str) -> bool:
+        """The top's rigs also run the primitives that they have, such as its deepest FIFO."""
+        if job.block.name == TOP and isinstance(job.block, OwnCases) and "/common/" in file:
+            return any(path.name == Path(file).name for path in self.runs.design(job).sources)
+        return job.block.name in self.users[file]
+
     def finding(self, part: Part, mutant: Mutant) -> Finding:
-        blocks = self.users[mutant.file]
-        jobs = in_order(
-            [
-                j
-                for j in self.jobs
-                if j.block.name in blocks and LANGUAGE[j.simulator] == part.language
-            ]
-        )
+        own = (job for job in self.jobs if LANGUAGE[job.simulator] == part.language)
+        jobs = in_order([job for job in own if self._runs(job, mutant.file)])
+        if mutant.kind == LOST_TOP_BITS:
+            jobs.sort(key=lambda job: not counts_far(job))
         excuse = self.listed.get(mutant)
         if excuse is not None:
-            # The reason holds for every block. One block's short lines are a check on it.
-            jobs = [j for j in jobs if j.block is jobs[0].block and not is_large(j.config)]
+            # The reason holds for every job. The likeliest to catch it is a check on that.
+            jobs = jobs[:1]
         for job in jobs:
-            verdict, detail = self.runs.result(job, mutant)
+            verdict, detail, _ = self.runs.result(job, mutant)
             if verdict != "passed":
                 return Finding(part, mutant, verdict, detail)
         if excuse is not None and not excuse.test:
