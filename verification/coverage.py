@@ -1,7 +1,7 @@
 """Measure which lines of the Verilog run and which state bits toggle, in Verilator.
 
-Each block runs on the configuration that has most of its trials, on flight's lines, and on its rigs.
-Exits with 1 if a trial fails.
+Each block runs on the configuration that has most of its trials, on flight's lines, and on its
+rigs. Exits with 1 if a trial fails.
 """
 
 import itertools
