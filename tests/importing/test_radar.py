@@ -115,3 +115,12 @@ def test_lines_that_are_not_a_train_of_pulses_have_no_doppler(user, lines, optio
     result = analysed(user)
     assert result["doppler_hz"] is None and reason in user.said
     assert result["stages"][2]["sqnr_db"] > 65
+
+
+def test_a_line_that_fits_no_swath_still_feeds_the_doppler_estimator(user):
+    record(200, 18, 9000, 16e6)
+    imported(user, 16e6)
+    assert "range sum" in user.run("vectors multilook --config c.toml -o v", status=2)
+    user.run("vectors doppler_estimator --capture c.nc --config c.toml --data-only -o v")
+    assert len(Path("v/doppler_estimator/expected_estimate.hex").read_text().split()) == 2
+    assert apart(analysed(user)["doppler_hz"], 200) < 0.01
