@@ -37,7 +37,9 @@ class Block(NamedTuple):
 def _is_title(text: str) -> bool:
     """Above numbers. A mistyped first row must not pass for one, so numbers need words too."""
     cells = [cell for cell in re.split(r'[\s,;|"]+', text) if cell]
-    numeric = [looks_numeric(cell) or not cell.strip("-?") for cell in cells]
+    # A row of units may have a dash where there is none. Dashes alone are unknown values.
+    unknown = not "".join(cells).strip("-?")
+    numeric = [unknown or looks_numeric(cell) for cell in cells]
     return not any(numeric) or (not numeric[0] and bool(re.search(r"[^\W\d_]{2} |: |\]", text)))
 
 

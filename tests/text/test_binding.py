@@ -56,7 +56,7 @@ def table(tmp_path):
         "# a sea profile\n1 2.5\n",
         "ssh_m,t\n2.5,1\n",
         "% Height (m)  Time (s)\n2.5 1\n",
-        "lat,height,time\ndeg,m,s\n7,2.5,1\n",
+        "lat,height,time\n-,m,s\n7,2.5,1\n",
     ],
 )
 def test_quantities_are_found_by_name(table, text):
