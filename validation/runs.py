@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 from bittrue.blocks import BitTrueModel
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
-from bittrue.ground import ground, read_heights, theory
+from bittrue.ground import Flag, ground, read_heights, theory
 from bittrue.ground.view import Floats, pixel_centres
-from bittrue.io.heights import Rows
+from bittrue.io.heights import Heights
 from bittrue.io.product import Product, write_product
-from bittrue.scenes import Scene
+from bittrue.scenes import Antenna, Scene
 from bittrue.stream.chunk import Chunk
 from bittrue.stream.model import Model
 
+INTERVAL = 3240
 #: The pixels from 10 to 60 km on `flight`.
 SWATH = slice(20, 220)
 SIDES = np.array([-1, 1])[:, None, None]
@@ -39,6 +40,26 @@ def block_length(config: Config) -> float:
     orbit = config.orbit
     speed = orbit.speed_m_s * orbit.radius_m / (orbit.radius_m + orbit.altitude_m)
     return PULSES * speed / config.radar.prf_hz
+
+
+def whole_rows(flags: NDArray[Any]) -> NDArray[np.bool_]:
+    """[row] away from the product's ends."""
+    return np.asarray(~np.any(flags & (Flag.MISSING_BEAMS | Flag.PARTIAL_WINDOW), axis=(1, 2)))
+
+
+def doppler_line(config: Config, scene: Scene, climb: float = 0.0) -> Floats:
+    """[swath, (Hz, Hz/m)] the centroid for small angles, in closed form."""
+    orbit, per_speed = config.orbit, 2 / config.radar.wavelength_m
+    offset = per_speed * (orbit.speed_m_s * np.radians(scene.pitch_deg) - climb)
+    slope = per_speed * orbit.speed_m_s * np.radians(scene.yaw_deg) / orbit.altitude_m
+    return np.array([[offset, slope], [offset, -slope]])
+
+
+def starting_at(config: Config, scene: Scene, error_hz: float = 0.0) -> Config:
+    """`config` with the scene's Doppler in the first interval, but for an error."""
+    offset, slope = doppler_line(config, scene).T
+    initial = {"initial_hz": (offset + error_hz).tolist(), "initial_hz_per_m": slope.tolist()}
+    return config.replace({"doppler": initial})
 
 
 @dataclass(frozen=True)
@@ -85,22 +106,29 @@ class Run:
         """The middle of each band."""
         return bands(pixel_centres(self.config), pixels) / 1e3
 
-    def heights(self, average_m: float | None = None) -> Rows:
-        """From the ground processor, which is told the scene's attitude and patterns."""
+    def heights(
+        self, average_m: float | None = None, antenna: Antenna | None = None, **options: Any
+    ) -> Heights:
+        """From the ground processor. By default it is told the scene's attitude and patterns."""
         path = self.path.with_suffix(".heights.nc")
-        ground(self.path, path, self.scene, average_m=average_m)
+        ground(self.path, path, antenna or self.scene, average_m=average_m, **options)
         return read_heights(path)
 
-    def errors(self, average_m: float | None = None) -> tuple[Floats, Floats, Floats]:
-        """Over 10 to 60 km of a level sea, in the rows that no flag touches: the [row, swath,
-        pixel] height error and uncertainty, and the pixels' ground range.
+    def errors(
+        self, average_m: float | None = None, heights: Heights | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Over 10 to 60 km, in the rows that have every beam: the [row, swath, pixel] height error
+        and uncertainty, and the pixels' ground range. A pixel with any other flag is NaN.
         """
-        heights = self.heights(average_m)
+        heights, scene = heights or self.heights(average_m), self.scene
+        x, y = heights["cross_track"], heights["along_track"]
+        truth = scene.topography_m + scene.height_m + scene.cross_slope * x + scene.along_slope * y
+        truth += (scene.cross_curvature * x**2 + scene.along_curvature * y**2) / 2
+        error = np.where(heights["quality_flag"], np.nan, heights["height"] - truth)
         inside = (heights["pixel"] >= 10e3) & (heights["pixel"] < 60e3)
-        whole = ~np.any(heights["quality_flag"][..., inside], axis=(1, 2))
-        height, sigma = (heights[n][whole][..., inside] for n in ("height", "height_uncertainty"))
-        truth = self.scene.topography_m + self.scene.height_m
-        return height - truth, sigma, heights["pixel"][inside]
+        whole = whole_rows(heights["quality_flag"][..., inside])
+        error, sigma = (v[whole][..., inside] for v in (error, heights["height_uncertainty"]))
+        return error, sigma, heights["pixel"][inside]
 
 
 def observe(

@@ -19,14 +19,14 @@ from bittrue.stream.chunk import Chunk
 from bittrue.tables.roms import CENTRE_TAP, tap_codes
 from bittrue.tables.uploads import window_codes
 from validation.report import Report
-from validation.runs import Run, block_length, observe, rms
+from validation.runs import Run, block_length, doppler_line, observe, rms
 
 
 class DopplerErrors:
-    """Runs the bit-true estimator with several interval lengths on an unsquinted capture."""
+    """Runs the bit-true estimator with several interval lengths on a capture of `scene`."""
 
-    def __init__(self, config: Config, lengths: Sequence[int]) -> None:
-        self._config = config
+    def __init__(self, config: Config, scene: Scene, lengths: Sequence[int]) -> None:
+        self._config, self._truth = config, doppler_line(config, scene) / config.radar.prf_hz
         self._estimators = {
             lines: DopplerEstimator(config.replace({"doppler.ocean.lines": lines}))
             for lines in lengths
@@ -47,7 +47,8 @@ class DopplerErrors:
 
     def percent(self, ground_range: float) -> dict[int, float]:
         """The RMS error of the fitted line at a ground range, in % of the PRF."""
-        return {n: 100 * rms(np.array(fits) @ [1, ground_range]) for n, fits in self._fits.items()}
+        errors = {n: (fits - self._truth) @ [1, ground_range] for n, fits in self._fits.items()}
+        return {n: 100 * rms(turns - np.rint(turns)) for n, turns in errors.items()}
 
 
 def doppler(report: Report, errors: DopplerErrors) -> None:

@@ -15,6 +15,7 @@ _ANTENNA = (
         "--pitch", "--squint", "pitch_deg", type=float, help="Degrees; positive looks forward."
     ),
     click.option("--yaw", "yaw_deg", type=float, help="Degrees; positive turns to the right."),
+    click.option("--roll", "roll_deg", type=float, help="Degrees; positive lowers the right."),
     click.option("--azimuth-pattern", type=FILE, help="Rows of degrees, one-way gain in dB."),
     click.option("--elevation-pattern", type=FILE, help="Rows of look angle, one-way gain in dB."),
 )

@@ -20,7 +20,13 @@ from bittrue.system.atomic import refuse_overwriting
     "settings",
     multiple=True,
     metavar="KEY=VALUE",
-    help="azimuth_beamwidth_deg, elevation_beamwidth_deg or boresight_deg.",
+    help="A beamwidth, the boresight or a rate of drift, as in `simulate --keys`.",
+)
+@click.option("--fit-attitude", is_flag=True, help="Find the pitch and yaw along the track.")
+@click.option(
+    "--calibration/--no-calibration",
+    default=True,
+    help="Remove what the calibration averages show, or take the electronics as ideal.",
 )
 @click.option(
     "--average", type=float, metavar="METRES", help="Average over boxes: 1000 gives 1 km pixels."
@@ -31,6 +37,8 @@ def command(
     product: Path,
     output: Path,
     settings: tuple[str, ...],
+    fit_attitude: bool,
+    calibration: bool,
     average: float | None,
     plot: Path | None,
     json_path: Path | None,
@@ -54,7 +62,15 @@ def command(
 
         picture_format(plot)
     with progress_bar("heights") as report:
-        summary = ground(product, output, antenna, average_m=average, progress=report)
+        summary = ground(
+            product,
+            output,
+            antenna,
+            average_m=average,
+            fit_attitude=fit_attitude,
+            calibration=calibration,
+            progress=report,
+        )
     click.echo(f"{output}: {summary.rows} rows")
     print_table(
         ["swath", "pixels", "flagged", "mean height (m)", "uncertainty of a pixel (m)"],

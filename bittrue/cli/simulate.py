@@ -42,7 +42,7 @@ def _list_keys(context: click.Context, _: click.Parameter, wanted: bool) -> None
 @click.option("--swh", "swh_m", type=float, help="Significant wave height, m. Default: 2.8.")
 @antenna_options
 @click.option("--orbit", type=FILE, help="Rows of seconds, [longitude, latitude,] altitude in m.")
-@click.option("--surface", type=FILE, help="Rows of seconds, height in m[, 1 over land].")
+@click.option("--surface", type=FILE, help="Rows of seconds, height[, land]; or a grid.")
 @click.option("--start", "start_s", type=float, help="Time of line 0 in those files, s.")
 @click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Any key of --keys.")
 @click.option(

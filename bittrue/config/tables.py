@@ -6,13 +6,22 @@ The golden model uses them as they are, and the bit-true model quantizes them.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bittrue.config.schema import DopplerMode, Settings
+from bittrue.config.schema import DopplerMode, Radar, Settings
 from bittrue.errors import ConfigError
 from bittrue.fixed import portable
 
 Floats = NDArray[np.float64]
 
 _BLACKMAN_HARRIS = (0.35875, -0.48829, 0.14128, -0.01168)
+
+
+def pulse(radar: Radar, samples: Floats) -> NDArray[np.complex128]:
+    """The transmitted chirp at times counted in samples from its start; zero outside it."""
+    length = round(radar.pulse_s * radar.sampling_hz, 6)
+    time = (samples - length / 2) / radar.sampling_hz
+    rate = radar.bandwidth_hz / radar.pulse_s * (1 if radar.chirp_direction == "up" else -1)
+    turns = (rate / 2 * time + radar.chirp_centre_hz) * time
+    return np.where((samples >= 0) & (samples < length), portable.phasor(turns), 0)
 
 
 def chirp(config: Settings) -> NDArray[np.complex128]:

@@ -14,11 +14,14 @@ from bittrue.ground import windows
 from bittrue.ground.azimuth_response import beam_offsets
 from bittrue.ground.beams import BeamHeights
 from bittrue.ground.range_response import RangeResponse
+from bittrue.ground.smoothing import pooled
 from bittrue.ground.view import Floats
-from bittrue.io.heights import Flag, Rows
+from bittrue.io.heights import Flag, Heights
 
 #: Rows on each side that the interpolation reads.
 REACH = 2
+#: Beams whose heights differ by less than this agree, m.
+_AGREEMENT = 0.003
 #: Below this the noise is no longer Gaussian, and a fringe may be missed.
 LOW_COHERENCE = 0.15
 
@@ -48,13 +51,14 @@ def _resample(
         ]
     )
     weights /= np.where(valid, weights.sum(axis=0), 1)
-    height = np.sum(weights * [take(beams.height, whole + tap) for tap in _TAPS], axis=0)
+    height, groups = (
+        np.sum(weights * [take(values, whole + tap) for tap in _TAPS], axis=0)
+        for values in (beams.height, beams.groups)
+    )
     shared = np.einsum("ij,j...->i...", correlation(_TAPS[:, None] - _TAPS), weights)
     kept = np.where(valid, np.sum(weights * shared, axis=0), 1)
-    variance, coherence, rest = (
-        take(values, nearest) for values in (beams.variance, beams.coherence, beams.rest)
-    )
-    return BeamHeights(height, kept * variance, coherence, rest, valid)
+    variance, coherence, rest, flags = (take(values, nearest) for values in beams[2:-1])
+    return BeamHeights(height, groups, kept * variance, coherence, rest, flags, valid)
 
 
 def _source_rows(ahead: Floats) -> Floats:
@@ -80,23 +84,45 @@ def _shared_noise(config: Config) -> Floats:
     return np.asarray(np.abs(np.exp(2j * np.pi * turns).mean(axis=-1)) ** 2)
 
 
-def combine(
-    config: Config, response: RangeResponse, beams: BeamHeights, ahead: Floats, beyond: Floats
-) -> Rows:
-    """The maximum-likelihood mean of Appendix B, for each [row, swath, pixel].
+def _disagree(config: Config, beams: BeamHeights, height: Floats) -> NDArray[np.bool_]:
+    """[row, swath] where a beam's height, over the whole swath, is not the others'."""
+    weights = beams.valid * (beams.flags == 0) * (beams.rest > LOW_COHERENCE) / beams.variance
+    total = np.maximum(pooled(weights.sum(axis=-1), REACH), 1e-100)
+
+    def mean(values: Floats, power: int = 1) -> Floats:
+        return pooled(np.sum((weights * np.nan_to_num(values)) ** power, -1), REACH) / total**power
+
+    apart = beams.height - height[:, :, None]
+    offset = mean(apart)
+    # Waves look a little different to each beam, so the scatter may be more than the noise.
+    scatter = np.maximum(mean(apart - offset[..., None], 2), 1 / total)
+    deviation = np.sqrt(scatter * windows.pixel_overlap(config) * windows.row_overlap(config))
+    # At the product's ends and at a change of Doppler, a beam may be half a row out of place.
+    slope = np.abs(mean(np.gradient(height, axis=0)[:, :, None])) if len(height) > 1 else 0
+    return np.asarray(np.any(np.abs(offset) > _AGREEMENT + slope / 2 + 5 * deviation, axis=2))
+
+
+def align(
+    config: Config, beams: BeamHeights, ahead: Floats, beyond: Floats
+) -> tuple[BeamHeights, Floats]:
+    """The beams on the common grid, and the fractional rows that they were taken from.
 
     Each [row, swath, beam, pixel] looked `ahead` rows ahead of the grid, and the grid's pixel lies
     `beyond` pixels farther out than its own.
     """
-    rows, pixels = _source_rows(ahead), settled(beyond) + np.arange(beyond.shape[-1])
+    rows, pixels = _source_rows(ahead), settled(beyond) + np.arange(float(beyond.shape[-1]))
     along = partial(windows.along_correlation, config)
     beams = _resample(beams, pixels, -1, partial(windows.across_correlation, config))
     # If no beam reaches a row, the nearest stand in: the row is flagged, and never dropped.
     inside = np.clip(rows, 0, len(rows) - 1)
     outside = np.abs(rows - inside)
     stand_in = (outside > 0.5) & (outside == outside.min(axis=2, keepdims=True))
-    beams = _resample(beams, np.where(stand_in, inside, rows), 0, along)
+    return _resample(beams, np.where(stand_in, inside, rows), 0, along), rows
 
+
+def combine(config: Config, response: RangeResponse, beams: BeamHeights, rows: Floats) -> Heights:
+    """The maximum-likelihood mean of Appendix B for each [row, swath, pixel], after `align`."""
+    along = partial(windows.along_correlation, config)
     count = beams.valid.sum(axis=2)
     weights = beams.valid / beams.variance
     weights /= np.where(count > 0, weights.sum(axis=2), np.nan)[:, :, None]
@@ -108,13 +134,16 @@ def combine(
         variance += 2 * np.sum(overlap * spread[:, :, apart:] * spread[:, :, :-apart], axis=2)
     coherence = np.sum(weights * beams.coherence, axis=2)
     rest = np.sqrt(np.sum(weights**2, axis=2) / np.sum((weights / beams.rest) ** 2, axis=2))
+    height = np.sum(weights * beams.height, axis=2)
     flag = (
-        Flag.MISSING_BEAMS * (count < BEAMS)
+        np.bitwise_or.reduce(beams.flags * beams.valid, axis=2)
+        | Flag.BEAMS_DISAGREE * _disagree(config, beams, height)[..., None]
+        | Flag.MISSING_BEAMS * (count < BEAMS)
         | Flag.LOW_COHERENCE * (coherence < LOW_COHERENCE)
         | Flag.NO_DATA * (count == 0)
     )
     return {
-        "height": np.sum(weights * beams.height, axis=2),
+        "height": height,
         "height_uncertainty": np.sqrt(variance),
         "coherence": coherence,
         "quality_flag": flag,
@@ -122,7 +151,7 @@ def combine(
     }
 
 
-def average(config: Config, fine: Rows, box_rows: int, box_pixels: int) -> Rows:
+def average(config: Config, fine: Heights, box_rows: int, box_pixels: int) -> Heights:
     """Means over boxes that do not overlap. A box that is not full is flagged."""
 
     def boxes(values: NDArray[Any], fill: float) -> NDArray[Any]:
@@ -137,9 +166,8 @@ def average(config: Config, fine: Rows, box_rows: int, box_pixels: int) -> Rows:
         count = present.sum(axis=(1, 4))
         return np.where(present, values, 0).sum(axis=(1, 4)) / np.where(count, count, np.nan)
 
-    coarse = {
-        name: mean(fine[name]) for name in ("height", "coherence", "cross_track", "along_track")
-    }
+    plain = fine.keys() - {"height_uncertainty", "noise_correlation", "quality_flag"}
+    coarse = {name: mean(fine[name]) for name in plain}
     count = np.isfinite(boxes(fine["height"], np.nan)).sum(axis=(1, 4))
     sigma = np.nan_to_num(boxes(fine["height_uncertainty"], 0))
     along = windows.along_correlation(config, np.subtract.outer(*[np.arange(box_rows)] * 2))

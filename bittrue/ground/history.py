@@ -51,13 +51,16 @@ class History:
             lengths[name] + shift * _slope(lengths[name]) for name in ("altitude", "topography")
         )
         self.window_start = lengths["window_start"]
-        period = grid.posting_blocks * PULSES / config.radar.prf_hz
+        #: Between rows, s.
+        period = self.period = grid.posting_blocks * PULSES / config.radar.prf_hz
         #: m/s
         self.climb = _slope(self.altitude) / period
         radius = config.orbit.radius_m
         #: Between rows, m on the reference sphere.
         self.spacing = period * config.orbit.speed_m_s * radius / (radius + self.altitude)
-        first = (centre * PULSES + PULSES // 2) / (grid.posting_blocks * PULSES)
+        #: The middle of each row.
+        self.line = (centre + grid.posting_blocks * np.arange(self.rows)) * PULSES + PULSES // 2
+        first = self.line[0] / (grid.posting_blocks * PULSES)
         #: Of nadir, m from where it was at line 0.
         self.along = np.cumsum(self.spacing) + (first - 1) * self.spacing[0]
 
@@ -93,12 +96,3 @@ class History:
             each = lag_phasors(self._config, fits[..., :1] + fits[..., 1:] * ranges)
             phasors.append(np.einsum("i,i...->...", shares, each))
         return np.array(phasors)
-
-    def interval_rows(self) -> NDArray[np.int64]:
-        """The row nearest the middle of each Doppler interval."""
-        grid = self._config.multilook
-        ends = np.append(
-            self._first_blocks[1:], self.rows * grid.posting_blocks + len(self._window)
-        )
-        middle = (self._first_blocks + ends - len(self._window)) / 2 / grid.posting_blocks
-        return np.asarray(np.clip(np.rint(middle), 0, self.rows - 1), np.int64)

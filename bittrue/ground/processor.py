@@ -4,29 +4,26 @@ import os
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from bittrue.config.shapes import SIDES
 from bittrue.errors import InputError
-from bittrue.fixed.portable import settled
-from bittrue.ground import combine
-from bittrue.ground.beams import POOLED, beam_heights
+from bittrue.ground import attitude, combine
+from bittrue.ground.antennas import require_two_antennas
 from bittrue.ground.history import History
-from bittrue.ground.theory import Response
-from bittrue.ground.view import pixel_centres
-from bittrue.io.heights import Flag, Rows, write_heights
+from bittrue.ground.instrument import Instrument
+from bittrue.ground.receivers import Receivers
+from bittrue.ground.retrieval import retrieve
+from bittrue.ground.view import Floats, pixel_centres
+from bittrue.io.heights import Flag, Heights, write_heights
+from bittrue.io.navigation import NadirTrack
 from bittrue.io.product import Product
-from bittrue.scenes.antenna import Antenna, Beam
+from bittrue.scenes import antenna as stated
+from bittrue.scenes.antenna import Antenna
 from bittrue.system.atomic import refuse_overwriting
 
-BATCH_ROWS = 96
-#: The response is worked out again when the altitude or the topography has moved this far, m.
-#: That keeps the outer beams' bias within 0.05 mm.
-_RESPONSE_STEP = 200.0
-#: Of the PRF. An estimate this far from what the attitude implies means centimetres of error.
-_DOPPLER_TOLERANCE = 0.03
+BATCH_ROWS = 192
+_ROWS_FOR_A_WARNING = 32
 
 
 @dataclass(frozen=True)
@@ -48,86 +45,16 @@ class Summary:
     right: SwathSummary
 
 
-class _Retrieval:
-    def __init__(self, product: Product, antenna: Antenna) -> None:
-        self._product, self._config, self._beam = product, product.config, Beam(antenna)
-        self.history = History(product)
-        self._response_at = lru_cache(maxsize=2)(
-            lambda altitude, topography: Response(self._config, self._beam, altitude, topography)
-        )
-        azimuth = self._beam.azimuth
-        farthest = np.abs(np.subtract(azimuth.extent, azimuth.centre)).max()
-        reach = farthest * self.history.altitude.max() / self.history.spacing.min()
-        #: Rows beyond a batch that its beams can come from.
-        self._halo = int(reach) + 1 + combine.REACH + POOLED
-
-    def _response(self, row: int) -> Response:
-        history = self.history
-        lengths = settled([history.altitude[row], history.topography[row]])
-        return self._response_at(*(round(v / _RESPONSE_STEP) * _RESPONSE_STEP for v in lengths))
-
-    def check_attitude(self) -> None:
-        """Warn if the OBP measured a Doppler that the stated attitude does not explain."""
-        config, history = self._config, self.history
-        fits = self._product.values("doppler_estimate")
-        # Over a long product, the first intervals tell enough and share one response.
-        complete = np.flatnonzero(np.isfinite(fits).all(axis=(1, 2)))[:64]
-        if history.rows < 2 or not len(complete):
-            return
-        rows = history.interval_rows()[complete]
-        response = self._response(rows[0])
-        middle = np.mean(config.doppler.windows_m)
-        pixel = np.abs(response.view.ground_range - middle).argmin()
-        measured = fits[complete] @ [1, response.view.ground_range[pixel]]
-        expected = response.azimuth.centroid(history.climb[rows])[..., pixel]
-        turns = np.exp(2j * np.pi * (measured - expected) / config.radar.prf_hz)
-        error = np.angle(turns.mean(axis=0)) / (2 * np.pi)
-        if np.abs(error).max() > _DOPPLER_TOLERANCE + 3 * turns.std() / (6 * len(turns) ** 0.5):
-            left, right = error * config.radar.prf_hz
-            degrees = np.degrees((left + right) * config.radar.wavelength_m / 4)
-            warnings.warn(
-                f"{self._product.path}: the Doppler is {left:+.0f} Hz (left) and {right:+.0f} Hz "
-                f"(right) from what the attitude implies, as if the pitch were "
-                f"{degrees / config.orbit.speed_m_s:+.3f} degrees more; heights will be biased",
-                stacklevel=3,
-            )
-
-    def rows(self, first: int, end: int) -> Rows:
-        """Rows `first` up to `end`, on the product's own grid."""
-        config, history, product = self._config, self.history, self._product
-        wide = slice(max(first - self._halo, 0), min(end + self._halo, history.rows))
-        response = self._response((first + end) // 2)
-        centres, grid = response.view.ground_range, pixel_centres(config)
-        view = history.view(wide, centres)
-        beams = response.azimuth.beams(history.applied(wide, centres), history.climb[wide])
-        interferogram = product.values("interferogram", wide).view(np.complex128)[..., 0]
-        power = product.values("power_plus_y", wide) * product.values("power_minus_y", wide)
-        heights = beam_heights(response, view, beams, interferogram, power)
-
-        # The grid follows the antenna's peak along the track, and the pixel centres across it.
-        boresight = response.azimuth.boresight
-        ahead = (beams.ahead - boresight[:, None]) / history.spacing[wide, None, None, None]
-        # When the Doppler changes inside a row, a beam leans towards the part where it is stronger.
-        late = history.applied(wide, centres, moment=1)
-        ahead += response.azimuth.gain(late, history.climb[wide]) / np.maximum(beams.gain, 1e-9)
-        lost = np.maximum(response.view.across**2 - beams.across**2, 0)
-        beyond = (np.sqrt(grid**2 + lost) - centres) / config.multilook.posting_m
-        out = combine.combine(config, response.range, heights, ahead, beyond)
-
-        # A surface above the reference is seen farther out at the same range (§7.3).
-        above = np.nan_to_num(out["height"] - view.topography[:, 0])
-        gained = 2 * above * (view.sphere * view.down / view.orbit)[:, 0]
-        radius = config.orbit.radius_m
-        cross = np.sqrt(np.maximum(grid**2 + gained, 0)) * radius / view.sphere[:, 0]
-        out["cross_track"] = SIDES[:, None] * cross
-        out["along_track"] = history.along[wide, None, None] + boresight
-        half = config.multilook.range_window_m / 2
-        cut = (history.bins(wide, np.maximum(grid - half, 0)) < -0.5) | (
-            history.bins(wide, grid + half) > config.radar.bins - 0.5
-        )
-        out["quality_flag"] |= Flag.PARTIAL_WINDOW * cut[:, None]
-        out["quality_flag"] |= Flag.UNKNOWN_CLIMB * (history.rows < 2)
-        return {name: values[first - wide.start : end - wide.start] for name, values in out.items()}
+def _warn_of_attitude(instrument: Instrument, angles: Floats, row: int) -> None:
+    """Say what attitude the beams show from `row` on."""
+    span = slice(row, min(row + _ROWS_FOR_A_WARNING, instrument.history.rows))
+    pitch, yaw, _ = np.degrees(attitude.fit(instrument, angles, span) - angles)[span].mean(axis=0)
+    warnings.warn(
+        f"{instrument.product.path}: the beams do not fit the stated antenna and a uniform sea, so "
+        f"heights are flagged. From row {row} on they look as if the pitch were {pitch:+.3f} "
+        f"degrees more, and the yaw {yaw:+.3f}; --fit-attitude takes both from the product",
+        stacklevel=3,
+    )
 
 
 def _boxes(product: Product, history: History, average_m: float | None) -> tuple[int, int]:
@@ -143,7 +70,16 @@ def _boxes(product: Product, history: History, average_m: float | None) -> tuple
     return max(round(average_m / history.spacing[0]), 1), round(average_m / grid.posting_m)
 
 
-def _totals(rows: Rows) -> np.ndarray:
+def _place(history: History, track: NadirTrack, heights: Heights, rows: Floats) -> Heights:
+    """The time and place of `heights`, whose rows are the product's fractional `rows`."""
+    nearest = rows.astype(np.int64)[:, None, None]
+    ahead = heights["along_track"] - history.along[nearest]
+    latitude, longitude = track.take(nearest).locate(ahead, heights["cross_track"])
+    time = np.interp(rows, np.arange(history.rows), track.time)
+    return {"time": np.stack([time, time], axis=1), "latitude": latitude, "longitude": longitude}
+
+
+def _totals(rows: Heights) -> np.ndarray:
     """[swath, (pixels, flagged, weight, weighted height)]"""
     present = np.isfinite(rows["height"])
     weight = rows["height_uncertainty"] ** -2.0
@@ -163,38 +99,57 @@ def ground(
     antenna: Antenna | None = None,
     *,
     average_m: float | None = None,
+    fit_attitude: bool = False,
+    calibration: bool = True,
     progress: Callable[[int, int], None] | None = None,
 ) -> Summary:
     """Write the sea surface heights of a product from either model.
 
     `antenna` has the attitude and patterns: by default, level and Gaussian. `average_m` is the
-    side of the boxes to average over. `progress` is given the rows done and their total.
+    side of the boxes to average over. `fit_attitude` takes the pitch and yaw from the product.
+    Without `calibration`, the electronics are taken as ideal.
+    `progress` is given the rows done and their total.
     """
     antenna = antenna or Antenna()
     refuse_overwriting(heights, product, *antenna.files)
     with Product(product) as source:
-        config, retrieval = source.config, _Retrieval(source, antenna)
-        total = retrieval.history.rows
-        box_rows, box_pixels = _boxes(source, retrieval.history, average_m)
+        require_two_antennas(source)
+        instrument = Instrument(source, stated.read_patterns(antenna), Receivers(source))
+        config, history, total = source.config, instrument.history, instrument.history.rows
+        box_rows, box_pixels = _boxes(source, history, average_m)
         if clipped := sum(source.saturation.values()):
             warnings.warn(f"{source.path}: {clipped} values saturated in the OBP", stacklevel=2)
-        retrieval.check_attitude()
-        centres = pixel_centres(config)
+        if calibration:
+            instrument.receivers.measure_or_infer()
+        angles = stated.attitude(antenna, history.line / config.radar.prf_hz)
+        if fit_attitude:
+            angles = attitude.fit(instrument, angles, slice(0, total))
+        track, centres = source.track(), pixel_centres(config)
         pixels = [centres[n : n + box_pixels].mean() for n in range(0, len(centres), box_pixels)]
         attributes = {
             "model": source.model,
             "configuration": config.to_toml(),
+            "attitude": "fitted" if fit_attitude else "stated",
             "antenna": antenna.model_dump_json(include=set(Antenna.model_fields)),
         }
         rows, totals = -(-total // box_rows), np.zeros((2, 4))
         step = -(-BATCH_ROWS // box_rows) * box_rows
-        with write_heights(heights, rows, pixels, attributes) as write:
+        unfit_rows: list[int] = []
+        with write_heights(heights, rows, pixels, attributes, track is not None) as write:
             for first in range(0, total, step):
-                batch = retrieval.rows(first, min(first + step, total))
+                batch = retrieve(instrument, angles, first, min(first + step, total))
+                unfit = batch["quality_flag"] & (Flag.BEAM_POWERS | Flag.BEAMS_DISAGREE) > 0
+                unfit_rows += list(first + np.flatnonzero(unfit.mean(axis=(1, 2)) > 0.25)[:1])
                 if average_m is not None:
                     batch = combine.average(config, batch, box_rows, box_pixels)
+                if track is not None:
+                    starts = first + box_rows * np.arange(len(batch["height"]))
+                    middles = (starts + np.minimum(starts + box_rows, total) - 1) / 2
+                    batch |= _place(history, track, batch, middles)
                 write(first // box_rows, batch)
                 totals += _totals(batch)
                 if progress is not None:
                     progress(min(first + step, total), total)
+        if unfit_rows and not fit_attitude:
+            _warn_of_attitude(instrument, angles, int(unfit_rows[0]))
     return Summary(rows, *(_summarize(*swath) for swath in totals.tolist()))

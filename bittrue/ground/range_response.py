@@ -8,13 +8,14 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from bittrue.config import tables
+from bittrue.config import Config, tables
 from bittrue.config.schema import CHANNELS, SINC_TAPS
 from bittrue.config.shapes import SIDES, mirrored_sinc
 from bittrue.fixed.portable import settled
 from bittrue.ground import windows
-from bittrue.ground.view import Floats, View
-from bittrue.scenes.antenna import Beam
+from bittrue.ground.pointing import two_way_gain
+from bittrue.ground.view import Floats, View, pixel_centres
+from bittrue.scenes.antenna import Patterns
 
 Complexes = NDArray[np.complex128]
 
@@ -40,13 +41,24 @@ def interpolation_error(taps: Floats, delay: Floats, frequency: Floats) -> Compl
     return np.asarray(response * np.exp(-2j * np.pi * np.outer(delay, frequency)))
 
 
-def strip_power(view: View, beam: Beam, slant: Floats) -> Floats:
+def measuring_view(config: Config, patterns: Patterns, altitude: float, topography: float) -> View:
+    """The point at which each pixel measures the height."""
+    offsets, weights = windows.range_window(config)
+    ground = pixel_centres(config)[:, None] + offsets
+    look = View(config, altitude, topography, ground).look
+    # Bins thin out towards nadir just as they brighten, which leaves the pattern as a weight.
+    weights = weights * (ground > 0) * (two_way_gain(patterns.elevation, look) + 1e-30)
+    # Phase goes as 1/ρ, so a pixel measures height at the harmonic mean of its ground ranges.
+    centres = weights.sum(axis=-1) / (weights / np.maximum(ground, 1)).sum(axis=-1)
+    return View(config, altitude, topography, centres)
+
+
+def strip_power(view: View, patterns: Patterns, slant: Floats) -> Floats:
     """The echo of a bin at each slant range: its width on the ground times the two-way gain."""
     half = view.config.radar.bin_m / 2
     near, far = view.across_at(slant - half), view.across_at(slant + half)
-    return np.asarray(
-        (far - near) * beam.elevation.gain(np.arcsin(np.minimum((near + far) / 2 / slant, 1))) ** 2
-    )
+    look = np.arcsin(np.minimum((near + far) / 2 / slant, 1))
+    return np.asarray((far - near) * two_way_gain(patterns.elevation, look))
 
 
 class RangeResponse:
@@ -54,16 +66,17 @@ class RangeResponse:
 
     Equation 22 is taken in the time domain, where it is a sum over the sidelobes of both channels.
     That lets it hold the elevation pattern, the curve of the fringes and the interpolator's error,
-    which turn its phase by up to a few millimetres of height.
+    which turn its phase by up to a few millimetres of height. `receivers` is the electronics'
+    response for each [swath, channel, FFT bin].
     """
 
-    def __init__(self, view: View, beam: Beam) -> None:
+    def __init__(self, view: View, patterns: Patterns, receivers: Any) -> None:
         ground = view.ground_range
         # Evenly in the logarithm, because the spectral shift goes as 1/ρ.
         wanted = np.geomspace(ground[0], ground[-1], _NODES)
         spaced = np.searchsorted(settled(ground), settled(wanted))
         nodes = ground[np.unique(np.minimum(spaced, len(ground) - 1))]
-        swaths = _respond(replace(view, ground_range=nodes), beam)
+        swaths = _respond(replace(view, ground_range=nodes), patterns, receivers)
         coherence, power, looks, self._spread, self._common = (
             np.apply_along_axis(lambda values: np.interp(ground, nodes, values), -1, quantity)
             for quantity in map(np.array, zip(*swaths, strict=True))
@@ -101,19 +114,19 @@ class RangeResponse:
         return np.asarray(np.maximum(spread / coherence**2 - common, 1e-9 * spread))
 
 
-def _respond(view: View, beam: Beam) -> Iterator[tuple[NDArray[Any], ...]]:
+def _respond(view: View, patterns: Patterns, receivers: Any) -> Iterator[tuple[NDArray[Any], ...]]:
     """For each swath: the coherence, power and range looks of each pixel, and its noise terms."""
     config = view.config
     radar, size = config.radar, config.range_compression.fft_size
     references = tables.reference_functions(config)
-    transfers = references * np.fft.fft(tables.chirp(config), size)
+    transfers = references * receivers * np.fft.fft(tables.chirp(config), size)
     transfers /= np.sqrt(radar.pulse_samples * radar.sampling_hz / radar.bandwidth_hz)
 
     # The surface at each lag of the response: half of the fringe's turn goes to each channel.
     lags = np.fft.fftfreq(size, 1 / size)
     slant = np.maximum(view.slant[:, None] - lags * radar.bin_m, radar.bin_m)
     fringe = view.fringes * (view.across_at(slant) / slant - np.sin(view.look)[:, None])
-    curved = np.sqrt(strip_power(view, beam, slant)) * np.exp(0.5j * fringe)
+    curved = np.sqrt(strip_power(view, patterns, slant)) * np.exp(0.5j * fringe)
     straight = np.exp(-0.5j * radar.bin_m * np.outer(view.kappa, lags))
 
     delay = np.minimum(radar.baseline_m * np.sin(view.look) / (2 * radar.bin_m), 1)

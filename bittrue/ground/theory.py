@@ -10,10 +10,15 @@ from numpy.typing import NDArray
 from bittrue.config import Config, load_config
 from bittrue.ground import windows
 from bittrue.ground.azimuth_response import AzimuthResponse, lag_phasors
-from bittrue.ground.range_response import RangeResponse, effective_looks, strip_power
-from bittrue.ground.view import Floats, View, pixel_centres
+from bittrue.ground.range_response import (
+    RangeResponse,
+    effective_looks,
+    measuring_view,
+    strip_power,
+)
+from bittrue.ground.view import Floats
 from bittrue.scenes import Scene
-from bittrue.scenes.antenna import Beam
+from bittrue.scenes.antenna import attitude, read_patterns
 
 __all__ = [
     "Prediction",
@@ -63,23 +68,6 @@ def dynamic_coherence(kappa: Any, height_error: Any, ground_range: Any, width: f
     return np.asarray(np.maximum(1 - ramp**2 / 24, 0))
 
 
-class Response:
-    """The instrument and the OBP at one altitude, for every pixel."""
-
-    def __init__(self, config: Config, beam: Beam, altitude: float, topography: float) -> None:
-        self.beam = beam
-        offsets, weights = windows.range_window(config)
-        ground = pixel_centres(config)[:, None] + offsets
-        look = View(config, altitude, topography, ground).look
-        # Bins thin out towards nadir just as they brighten, which leaves the pattern as a weight.
-        weights = weights * (ground > 0) * (self.beam.elevation.gain(look) ** 2 + 1e-30)
-        # Phase goes as 1/ρ, so a pixel measures height at the harmonic mean of its ground ranges.
-        centres = weights.sum(axis=-1) / (weights / np.maximum(ground, 1)).sum(axis=-1)
-        self.view = View(config, altitude, topography, centres)
-        self.range = RangeResponse(self.view, self.beam)
-        self.azimuth = AzimuthResponse(self.view, self.beam)
-
-
 @dataclass(frozen=True)
 class Prediction:
     """The terms of equation 20 and what follows from them, each [swath, beam, pixel]."""
@@ -109,30 +97,35 @@ class Prediction:
 def predict(
     config: str | os.PathLike[str] | Config, scene: Scene, doppler: Any = None
 ) -> Prediction:
-    """What the product of a uniform sea should hold, at the scene's constant altitude.
+    """What the product of a uniform sea should hold, at line 0 and with ideal electronics.
 
     `doppler` is the Doppler applied, Hz, for each [swath, pixel]; by default, the true centroid.
     """
     config = load_config(config)
     altitude = scene.altitude_m or config.orbit.altitude_m
-    response = Response(config, Beam(scene), altitude, scene.topography_m)
-    view, elevation = response.view, response.beam.elevation
-    doppler = response.azimuth.centroid() if doppler is None else doppler
-    beams = response.azimuth.beams(lag_phasors(config, doppler))
+    patterns, angles = read_patterns(scene), attitude(scene, 0.0)
+    view, elevation = (
+        measuring_view(config, patterns, altitude, scene.topography_m),
+        patterns.elevation,
+    )
+    response = RangeResponse(view, patterns, 1)
+    azimuth = AzimuthResponse(view, patterns, angles)
+    doppler = azimuth.centroid() if doppler is None else doppler
+    beams = azimuth.beams(lag_phasors(config, doppler), 0.0, angles)
     snr = np.array(np.inf)
     if scene.noisy:
         peak = view.orbit * np.cos(elevation.centre)
         peak -= np.sqrt(max(view.sphere**2 - (view.orbit * np.sin(elevation.centre)) ** 2, 0))
-        relative = response.range.power / strip_power(view, response.beam, peak)
+        relative = response.power / strip_power(view, patterns, peak)
         snr = scene.snr * relative[:, None] * beams.gain
     error = scene.height_m + scene.altitude_error_m
     terms = (
         noise_coherence(snr, snr),
-        response.range.coherence[:, None],
+        response.coherence[:, None],
         beams.coherence,
         volumetric_coherence(view.kappa, scene.swh_m if scene.kind == "waves" else 0),
         dynamic_coherence(view.kappa, error, view.ground_range, windows.ramp_width(config)),
-        response.range.looks[:, None],
+        response.looks[:, None],
         beams.gain / beams.gain[:, beams.gain.shape[1] // 2, None],
         view.kappa,
     )

@@ -29,6 +29,32 @@ def across_correlation(config: Config, pixels: Any) -> Floats:
     return _autocorrelation(weights, np.multiply(pixels, config.multilook.posting_m / step))
 
 
+def slope_correlation(config: Config, pixels: Any) -> Floats:
+    """As `across_correlation`, for the cross-track slope of white noise."""
+    offsets, weights = range_window(config)
+    step = offsets[1] - offsets[0]
+    return _autocorrelation(
+        np.diff(weights), np.multiply(pixels, config.multilook.posting_m / step)
+    )
+
+
+def slope_per_difference(config: Config) -> float:
+    """The RMS cross-track slope of white noise, 1/m, over the RMS step from pixel to pixel."""
+    offsets, weights = range_window(config)
+    slope = np.sum(np.gradient(weights, offsets) ** 2) / np.sum(weights**2)
+    return float(np.sqrt(slope / (2 - 2 * across_correlation(config, 1))))
+
+
+def pixel_overlap(config: Config) -> float:
+    """How many pixels across the track hold one independent sample."""
+    return max(float(np.sum(across_correlation(config, np.arange(-64, 65)))), 1)
+
+
+def row_overlap(config: Config) -> float:
+    """How many rows hold one independent sample."""
+    return max(equivalent_blocks(config) / config.multilook.posting_blocks, 1)
+
+
 def along_correlation(config: Config, rows: Any) -> Floats:
     """Of the noise in two rows that are so many postings apart."""
     lag = np.multiply(rows, config.multilook.posting_blocks)

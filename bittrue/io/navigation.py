@@ -73,7 +73,7 @@ class NadirTrack(NamedTuple):
         return latitude, longitude
 
 
-def create_coordinate(group: netCDF4.Group, name: str, dimensions: tuple[str, ...]) -> Any:
+def create_coordinate(group: netCDF4.Dataset, name: str, dimensions: tuple[str, ...]) -> Any:
     first, *rest = (max(len(group.dimensions[dimension]), 1) for dimension in dimensions)
     pieces = checked_pieces("f8", min(first, 32 if rest else 1024), *rest)
     variable = group.createVariable(name, "f8", dimensions, **pieces, chunk_cache=1 << 20)
@@ -81,12 +81,12 @@ def create_coordinate(group: netCDF4.Group, name: str, dimensions: tuple[str, ..
     return variable
 
 
-def write_track(group: netCDF4.Group, dimension: str, track: NadirTrack) -> None:
+def write_track(group: netCDF4.Dataset, dimension: str, track: NadirTrack) -> None:
     for name, values in zip(_TRACK, track, strict=True):
         create_coordinate(group, name, (dimension,))[:] = values
 
 
-def read_track(group: netCDF4.Group, count: int) -> NadirTrack | None:
+def read_track(group: netCDF4.Dataset, count: int) -> NadirTrack | None:
     """None if the group has no nadir. A track that is there must be whole."""
     if not set(_TRACK[1:]) & set(group.variables):
         return None
@@ -105,7 +105,7 @@ def read_track(group: netCDF4.Group, count: int) -> NadirTrack | None:
     return NadirTrack(*columns)
 
 
-def place_rows(group: netCDF4.Group, track: NadirTrack, side: int) -> None:
+def place_rows(group: netCDF4.Dataset, track: NadirTrack, side: int) -> None:
     """Give one swath of a product the time of each row, and each pixel's place abeam of nadir."""
     write_track(group, "row", track)
     latitude, longitude = (

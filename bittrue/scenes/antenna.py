@@ -1,29 +1,66 @@
-"""Antenna patterns and attitude: what the simulator applies and the ground has to know.
+"""The antennas' attitude and patterns, as a user states them to the simulator or the ground.
 
-Vectors are (right, forward, down) from the middle of the baseline, level with the horizon.
+Each of those works out its own axes and gains from these, so that a mistake in one shows.
 """
 
 import difflib
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from bittrue.errors import InputError
-from bittrue.fixed import portable
+from bittrue.scenes.series import read_series
+from bittrue.text.table import Quantity
 
 Floats = NDArray[np.float64]
 
 #: A pattern is taken as zero beyond the last angle at which its one-way gain reaches this.
 _FLOOR_DB = -20.0
+#: A Gaussian's gain at half its width from the peak.
+_HALF_POWER_DB = -3.010299956639812
 #: The simulator's cost grows with the width of the azimuth pattern.
 _WIDEST_AZIMUTH_DEG = 1.5
 #: A narrower one would fall between its Doppler cells.
 _NARROWEST_AZIMUTH_DEG = 0.02
+_ANGLES = "pitch", "yaw", "roll"
+
+
+class Pattern(NamedTuple):
+    """One cut of the one-way power gain, which is also the two-way amplitude gain."""
+
+    centre: float  #: rad
+    width: float  #: rad at −3 dB, of the Gaussian
+    table: tuple[Floats, Floats] | None = None  #: rad, and dB below the peak; zero gain outside
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The angles between which the gain matters."""
+        if self.table is None:
+            half = self.width / 2 * math.sqrt(_FLOOR_DB / _HALF_POWER_DB)
+            return self.centre - half, self.centre + half
+        angles, decibels = self.table
+        strong = np.flatnonzero(decibels >= _FLOOR_DB)
+        return angles[max(strong[0] - 1, 0)], angles[min(strong[-1] + 1, len(angles) - 1)]
+
+
+class Patterns(NamedTuple):
+    azimuth: Pattern
+    elevation: Pattern
+
+
+def _read_pattern(path: Path) -> Pattern:
+    """Rows of an angle in degrees and a one-way gain in dB, of any peak value."""
+    angle = Quantity("angle", "degrees", "deg degrees theta azimuth az elevation el look")
+    degrees, decibels = read_series(path, (angle, Quantity("gain", "dB", "db dbi pattern g"))).T
+    if np.abs(degrees).max() > 180 or np.abs(decibels).max() > 1000:
+        raise InputError(f"{path}: angles must be within ±180 degrees, and gains within ±1000 dB")
+    angles = np.radians(degrees)
+    return Pattern(float(angles[decibels.argmax()]), 0.0, (angles, decibels - decibels.max()))
 
 
 class Antenna(BaseModel):
@@ -33,6 +70,10 @@ class Antenna(BaseModel):
 
     pitch_deg: float = Field(0.0, ge=-1, le=1, description="Nose up, which squints forward.")
     yaw_deg: float = Field(0.0, ge=-1, le=1, description="Nose right; it turns the baseline too.")
+    roll_deg: float = Field(0.0, ge=-1, le=1, description="Right antenna down.")
+    pitch_rate_deg_s: float = Field(0.0, ge=-0.2, le=0.2, description="Drift from line 0 on.")
+    yaw_rate_deg_s: float = Field(0.0, ge=-0.2, le=0.2, description="Drift from line 0 on.")
+    roll_rate_deg_s: float = Field(0.0, ge=-0.01, le=0.01, description="Drift from line 0 on.")
     azimuth_beamwidth_deg: float = Field(0.1, ge=0.02, le=1, description="One-way, at -3 dB.")
     elevation_beamwidth_deg: float = Field(2.7, ge=1, le=360, description="One-way, at -3 dB.")
     boresight_deg: float = Field(2.65, ge=0.1, le=6, description="Look angle of each swath's beam.")
@@ -67,75 +108,33 @@ class Antenna(BaseModel):
         return [value for _, value in self if isinstance(value, Path)]
 
 
-@dataclass(frozen=True)
-class Pattern:
-    """One cut. Its one-way power gain is also the two-way amplitude gain."""
-
-    centre: float  #: rad
-    width: float  #: rad, of the Gaussian
-    table: tuple[Floats, Floats] | None = None  #: rad, and dB below the peak
-
-    def gain(self, angle: NDArray[Any]) -> NDArray[Any]:
-        """One-way power gain, 1 at the peak. A table is zero outside its angles."""
-        if self.table is None:
-            return portable.exp(np.square((angle - self.centre) / self.width) * (-4 * portable.LN2))
-        decibels = np.interp(angle, *self.table, left=-np.inf, right=-np.inf)
-        return portable.from_decibels(decibels)
-
-    @property
-    def extent(self) -> tuple[float, float]:
-        """The angles between which the gain matters."""
-        if self.table is None:
-            half = self.width * np.sqrt(-_FLOOR_DB / (40 * portable.LN2 / portable.LN10))
-            return self.centre - half, self.centre + half
-        angles, decibels = self.table
-        strong = np.flatnonzero(decibels >= _FLOOR_DB)
-        return angles[max(strong[0] - 1, 0)], angles[min(strong[-1] + 1, len(angles) - 1)]
+def attitude(antenna: Antenna, time: Any) -> Floats:
+    """[..., (pitch, yaw, roll)] in rad, at seconds from line 0."""
+    start = [getattr(antenna, f"{name}_deg") for name in _ANGLES]
+    rates = [getattr(antenna, f"{name}_rate_deg_s") for name in _ANGLES]
+    degrees = start + np.multiply.outer(time, rates)
+    for name, values in zip(_ANGLES, degrees.T, strict=True):
+        if np.abs(values).max() > 1.05:
+            raise InputError(f"{name}_rate_deg_s: takes the {name} beyond ±1 degree")
+    return np.asarray(np.radians(degrees))
 
 
-def read_pattern(path: Path) -> Pattern:
-    """Rows of an angle in degrees and a one-way gain in dB, of any peak value."""
-    from bittrue.scenes.series import read_series
-
-    degrees, decibels = read_series(path, "angle", {2: "angle in degrees, gain in dB"}).T
-    if np.abs(degrees).max() > 180 or np.abs(decibels).max() > 1000:
-        raise InputError(f"{path}: angles must be within ±180 degrees, and gains within ±1000 dB")
-    angles = np.radians(degrees)
-    return Pattern(float(angles[decibels.argmax()]), 0.0, (angles, decibels - decibels.max()))
-
-
-class Beam:
-    """An `Antenna` with its tables read and its axes worked out."""
-
-    def __init__(self, antenna: Antenna) -> None:
-        self.azimuth = Pattern(0.0, float(np.radians(antenna.azimuth_beamwidth_deg)))
-        self.elevation = Pattern(
-            *np.radians([antenna.boresight_deg, antenna.elevation_beamwidth_deg]).tolist()
-        )
-        if antenna.azimuth_pattern is not None:
-            self.azimuth = read_pattern(antenna.azimuth_pattern)
-            if np.degrees(np.abs(self.azimuth.extent).max()) > _WIDEST_AZIMUTH_DEG:
-                raise InputError(
-                    f"{antenna.azimuth_pattern}: must fall {-_FLOOR_DB:g} dB below its peak, or "
-                    f"end, within ±{_WIDEST_AZIMUTH_DEG} degrees"
-                )
-            if np.degrees(np.ptp(self.azimuth.extent)) < _NARROWEST_AZIMUTH_DEG:
-                raise InputError(
-                    f"{antenna.azimuth_pattern}: is narrower than {_NARROWEST_AZIMUTH_DEG} "
-                    "degrees; are its angles in radians?"
-                )
-        if antenna.elevation_pattern is not None:
-            self.elevation = read_pattern(antenna.elevation_pattern)
-        pitch, yaw = np.radians([antenna.pitch_deg, antenna.yaw_deg])
-        heading, down = np.array([portable.sin(yaw), portable.cos(yaw), 0]), np.array([0, 0, 1])
-        #: Unit vector from the minus_y antenna to the plus_y antenna.
-        self.baseline: Floats = np.array([portable.cos(yaw), -portable.sin(yaw), 0])
-        #: Unit normal of the plane in which the azimuth angle is zero.
-        self.forward: Floats = portable.cos(pitch) * heading - portable.sin(pitch) * down
-
-    def squint(self, side: Any, look: Any, azimuth: Any = 0.0) -> Floats:
-        """The forward part of the unit vector at antenna angles `look` and `azimuth`, in rad."""
-        down = np.cross(self.baseline, self.forward)
-        in_plane = side * portable.sin(look) * self.baseline[1] + portable.cos(look) * down[1]
-        turned = portable.sin(azimuth) * self.forward[1]
-        return np.asarray(turned + portable.cos(azimuth) * in_plane)
+def read_patterns(antenna: Antenna) -> Patterns:
+    """The Gaussians, or the tables that replace them."""
+    azimuth = Pattern(0.0, math.radians(antenna.azimuth_beamwidth_deg))
+    elevation = Pattern(*np.radians([antenna.boresight_deg, antenna.elevation_beamwidth_deg]))
+    if antenna.azimuth_pattern is not None:
+        azimuth = _read_pattern(antenna.azimuth_pattern)
+        if np.degrees(np.abs(azimuth.extent).max()) > _WIDEST_AZIMUTH_DEG:
+            raise InputError(
+                f"{antenna.azimuth_pattern}: must fall {-_FLOOR_DB:g} dB below its peak, or "
+                f"end, within ±{_WIDEST_AZIMUTH_DEG} degrees"
+            )
+        if np.degrees(np.ptp(azimuth.extent)) < _NARROWEST_AZIMUTH_DEG:
+            raise InputError(
+                f"{antenna.azimuth_pattern}: is narrower than {_NARROWEST_AZIMUTH_DEG} "
+                "degrees; are its angles in radians?"
+            )
+    if antenna.elevation_pattern is not None:
+        elevation = _read_pattern(antenna.elevation_pattern)
+    return Patterns(azimuth, elevation)

@@ -18,6 +18,7 @@ from bittrue.config import Config
 from bittrue.errors import InputError
 from bittrue.fixed import portable
 from bittrue.scenes.series import read_series
+from bittrue.text.table import Quantity
 
 Floats = NDArray[np.float64]
 
@@ -35,13 +36,15 @@ _CHECKS_PER_KNOT = 16
 _AIM = 0.97
 _REWEIGHTINGS = 60
 #: Splines are fitted this far beyond each end of a capture, s.
-_SURROUNDINGS = 60.0
+SURROUNDINGS = 60.0
 _FASTEST_CLIMB = 200.0  # m/s
+_TIME = Quantity("time", "s", "s")
 
 
 class Orbit(NamedTuple):
     time: Floats  #: s
     altitude: Floats  #: m
+    place: tuple[Floats, Floats] | None = None  #: latitude and longitude, degrees
 
 
 class Profile:
@@ -70,19 +73,21 @@ def _check_range(path: Path, name: str, values: Floats, low: float, high: float,
 
 
 def read_orbit(path: Path) -> Orbit:
-    """Rows of seconds and altitude. Longitude and latitude between them are passed over."""
-    layouts = {2: "seconds, altitude", 4: "seconds, longitude, latitude, altitude"}
-    rows = read_series(path, "time", layouts)
+    """Rows of seconds and altitude. Longitude and latitude may stand between them."""
+    height = Quantity("altitude", "m", "height h")
+    place = Quantity("longitude", also="lon"), Quantity("latitude", also="lat")
+    rows = read_series(path, (_TIME, height), (_TIME, *place, height))
     time, altitude = rows[:, 0], rows[:, -1]
     _check_range(path, "altitude", altitude, 1e5, 1e6, "m")
     climb = np.diff(altitude) / np.diff(time)
     _check_range(path, "rate of climb", climb, -_FASTEST_CLIMB, _FASTEST_CLIMB, "m/s")
-    return Orbit(time, altitude)
+    return Orbit(time, altitude, (rows[:, 2], rows[:, 1]) if rows.shape[1] == 4 else None)
 
 
 def read_profile(path: Path) -> Profile:
     """Rows of seconds, height and, if there is any land, 1 over it and 0 over the ocean."""
-    rows = read_series(path, "time", {2: "seconds, height", 3: "seconds, height, land"})
+    height = Quantity("height", "m", "h ssh mss elevation topography surface geoid z")
+    rows = read_series(path, (_TIME, height), (_TIME, height, Quantity("land", also="mask flag")))
     _check_range(path, "height", rows[:, 1], -1e4, 1e4, "m")
     land = rows[:, 2] if rows.shape[1] == 3 else np.zeros(len(rows))
     if len(bad := np.flatnonzero((land != 0) & (land != 1))):
@@ -92,13 +97,13 @@ def read_profile(path: Path) -> Profile:
 
 def true_altitude(orbit: Orbit) -> CubicSpline:
     """The smooth orbit through the rows of the file."""
-    return CubicSpline(*orbit)
+    return CubicSpline(orbit.time, orbit.altitude)
 
 
 def predicted_altitude(true: CubicSpline, start: float, end: float) -> CubicSpline:
     """The altitude from `start` to `end`, interpolated from a prediction every 10 s."""
     first, last = true.x[[0, -1]]
-    low, high = max(start - _SURROUNDINGS, first), min(end + _SURROUNDINGS, last)
+    low, high = max(start - SURROUNDINGS, first), min(end + SURROUNDINGS, last)
     steps = np.arange((low - first) // PREDICTION_STEP, (high - first) // PREDICTION_STEP + 1)
     times = first + PREDICTION_STEP * steps
     if len(times) < 2 or end > times[-1]:
@@ -151,7 +156,7 @@ def fit_surface(profile: Profile, start: float, end: float) -> BSpline:
 
     Where knots 1 s apart cannot follow the profile, the ocean comes first and there is a warning.
     """
-    start, end = max(start - _SURROUNDINGS, profile.time[0]), end + _SURROUNDINGS
+    start, end = max(start - SURROUNDINGS, profile.time[0]), end + SURROUNDINGS
     fit = _Fit(profile, start, min(end, profile.time[-1]))
     knots = np.array([0, fit.steps])
     while True:

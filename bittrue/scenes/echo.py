@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, Radar
+from bittrue.config.tables import pulse
 from bittrue.fixed import portable
-from bittrue.scenes.antenna import Beam
+from bittrue.scenes.beam import Beam, gain
 from bittrue.scenes.track import Track
 
 Floats = NDArray[np.float64]
@@ -19,21 +20,12 @@ Vector = tuple[Floats, Floats, Floats]
 SIDES = (-1, 1)
 
 
-def pulse(radar: Radar, samples: Floats) -> NDArray[np.complex128]:
-    """The transmitted chirp at times counted in samples from its start; zero outside it."""
-    length = round(radar.pulse_s * radar.sampling_hz, 6)
-    time = (samples - length / 2) / radar.sampling_hz
-    rate = radar.bandwidth_hz / radar.pulse_s * (1 if radar.chirp_direction == "up" else -1)
-    turns = (rate / 2 * time + radar.chirp_centre_hz) * time
-    return np.where((samples >= 0) & (samples < length), portable.phasor(turns), 0)
-
-
 def paths(radar: Radar, beam: Beam, point: Vector) -> list[Floats]:
     """For each channel, the distance from the transmitting antenna to `point` and back, m."""
     right, forward, down = point
     squared = right * right + forward * forward + down * down + np.square(radar.baseline_m / 2)
     baseline = radar.baseline_m * beam.baseline
-    along_baseline = right * baseline[0] + forward * baseline[1]
+    along_baseline = right * baseline[0] + forward * baseline[1] + down * baseline[2]
     ranges = np.sqrt(squared - along_baseline), np.sqrt(squared + along_baseline)
     transmit = ranges[CHANNELS.index(radar.transmit_antenna)]
     return [transmit + receive for receive in ranges]
@@ -68,9 +60,9 @@ def point_echo(
         radius + track.altitude(time) - in_plane * portable.cos(ahead),
     )
     distance = np.sqrt(sum(part * part for part in point))
-    gain = beam.azimuth.gain(portable.arcsin(azimuth_sine(beam, point, distance)))
+    amplitude = gain(beam.azimuth, portable.arcsin(azimuth_sine(beam, point, distance)))
     path = np.stack(paths(radar, beam, point), axis=1)
     delay = (path / 2 - track.window_start(lines)[:, None]) / radar.bin_m
-    phasor = gain[:, None] * portable.phasor(-path / radar.wavelength_m)
+    phasor = amplitude[:, None] * portable.phasor(-path / radar.wavelength_m)
     chirps = pulse(radar, np.arange(radar.samples) - delay[..., None])
     return portable.multiply(phasor[..., None], chirps)

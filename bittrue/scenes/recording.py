@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bittrue.config import Config, load_config
+from bittrue.config.schema import PULSES
 from bittrue.io.capture import write_capture
 from bittrue.scenes.scene import Scene
 from bittrue.scenes.simulator import Simulator
@@ -44,6 +45,8 @@ def simulate(
             energy += int(np.square(chunk.echo, dtype=np.int32).sum(dtype=np.int64))
             if progress is not None:
                 progress(writer.written, lines)
+        if (track := simulator.track.nadir_track(np.arange(-(-lines // PULSES)))) is not None:
+            writer.write_track(track)
         write_truth(writer, simulator)
     power = energy / (lines * 8 * config.radar.samples) / config.adc.max_code**2
     return Summary(lines, float(10 * np.log10(power)) if power else -np.inf, simulator.clipped)

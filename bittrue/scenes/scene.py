@@ -33,9 +33,20 @@ class Scene(Antenna):
     )
     calibration: bool = Field(True, description="Whether there are calibration pulses.")
 
+    receiver_gain_db: float = Field(0.0, ge=-6, le=6, description="Of plus_y over minus_y.")
+    receiver_delay_s: float = Field(0.0, ge=-2e-9, le=2e-9, description="Of plus_y after minus_y.")
+    receiver_phase_rad: float = Field(0.0, ge=-7, le=7, description="Of plus_y over minus_y.")
+    receiver_drift_rad_s: float = Field(0.0, ge=-1, le=1, description="Of that, from line 0 on.")
+    receiver_ripple_rad: float = Field(0.0, ge=-0.5, le=0.5, description="Of that, over the band.")
+    ripple_delay_s: float = Field(
+        15e-9, gt=0, le=1e-6, description="Of the reflection that makes it: one over its period."
+    )
+
     height_m: float = Field(0.0, ge=-500, le=500, description="Above the topography or profile.")
     cross_slope: float = Field(0.0, ge=-1e-3, le=1e-3, description="Rise to the right, m/m.")
     along_slope: float = Field(0.0, ge=-1e-3, le=1e-3, description="Rise from line 0 on, m/m.")
+    cross_curvature: float = Field(0.0, ge=-1e-7, le=1e-7, description="Second derivative, 1/m.")
+    along_curvature: float = Field(0.0, ge=-1e-7, le=1e-7, description="Second derivative, 1/m.")
 
     swh_m: float = Field(2.8, ge=0, le=30, description="Significant wave height, with waves.")
     wave_length_m: float = Field(290.0, ge=10, le=2000, description="At the spectrum's peak.")
@@ -67,8 +78,9 @@ class Scene(Antenna):
         None, description="Rows of seconds, [longitude, latitude,] altitude in m."
     )
     surface: Path | None = Field(
-        None, description="Rows of seconds, surface height at nadir in m[, 1 over land]."
+        None, description="Rows of seconds, height in m[, 1 over land]; or a GTX or netCDF grid."
     )
+    surface_variable: str | None = Field(None, description="The height, in a netCDF of several.")
     start_s: float | None = Field(
         None, description="Time of line 0 in those files. Default: the first that both cover."
     )

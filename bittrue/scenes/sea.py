@@ -15,10 +15,11 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from bittrue.config import Config
+from bittrue.config.tables import pulse
 from bittrue.fixed import portable
 from bittrue.fixed.jit import kernel
-from bittrue.scenes.antenna import Beam
-from bittrue.scenes.echo import SIDES, Vector, azimuth_sine, paths, pulse
+from bittrue.scenes.beam import Beam, gain
+from bittrue.scenes.echo import SIDES, Vector, azimuth_sine, paths
 from bittrue.scenes.surface import Surface
 from bittrue.scenes.track import Track
 
@@ -93,9 +94,9 @@ class Frame:
     """One segment of one swath: a range profile for each channel and Doppler cell."""
 
     def __init__(self, config: Config, beam: Beam, track: Track, middle_line: int) -> None:
-        self._radar, self._beam = config.radar, beam
-        radar = config.radar
+        radar = self._radar = config.radar
         self.time = middle_line / radar.prf_hz
+        self.beam = beam.at(self.time)
         lines = middle_line + np.arange(-HOP, HOP)
         # The profiles follow the platform's height and the window from line to line.
         climbed = track.altitude(lines / radar.prf_hz) - track.altitude(self.time)
@@ -111,7 +112,7 @@ class Frame:
     def add(self, cells: NDArray[np.int64], point: Vector, amplitude: NDArray[Any]) -> None:
         """Add scatterers [cell, scatterer] whose Doppler is cell·PRF/CELLS."""
         radar = self._radar
-        for profiles, path in zip(self._profiles, paths(radar, self._beam, point), strict=True):
+        for profiles, path in zip(self._profiles, paths(radar, self.beam, point), strict=True):
             phasors = _phasors(path * (1 / radar.wavelength_m))
             phasors *= amplitude
             positions = (path - 2 * self.nearest) * (0.5 / radar.bin_m)
@@ -142,7 +143,7 @@ class Sea:
         self._cell = config.radar.wavelength_m * config.radar.prf_hz / CELLS
         self._cell /= 2 * config.orbit.speed_m_s
         angles = np.linspace(*beam.azimuth.extent, 2001)
-        self._cells_in_beam = np.trapezoid(beam.azimuth.gain(angles) ** 2, angles) / self._cell
+        self._cells_in_beam = np.trapezoid(gain(beam.azimuth, angles) ** 2, angles) / self._cell
 
     def _radii(self, time: float) -> tuple[float, float]:
         """From the Earth's centre to the platform, and to the mean surface below it."""
@@ -150,8 +151,11 @@ class Sea:
         below = self._surface.mean_height(0.0, time * self._track.ground_speed)
         return radius + float(self._track.altitude(time)), radius + float(below)
 
-    def strips(self, time: float, nearest: float, farthest: float) -> Strips:
-        """The strips between two slant ranges, on a sphere through the surface at nadir."""
+    def strips(self, time: float, nearest: float, farthest: float, lean: float = 0.0) -> Strips:
+        """The strips between two slant ranges, on a sphere through the surface at nadir.
+
+        Roll makes the elevation pattern `lean` towards nadir, rad.
+        """
         orbit, sphere = self._radii(time)
         step = self._config.radar.bin_m
         first = max(nearest, orbit - sphere)
@@ -161,14 +165,15 @@ class Sea:
         width, slant = np.diff(across), edges[:-1] + step / 2
         look = portable.arcsin((across[:-1] + width / 2) / slant)
         # Sigma-0 is the same at every angle, and 1/r⁴ changes by 0.04 dB over the swath.
-        return Strips(across[:-1], width, slant, look, width * self._beam.elevation.gain(look) ** 2)
+        power = width * gain(self._beam.elevation, look + lean) ** 2
+        return Strips(across[:-1], width, slant, look, power)
 
     def power_at(self, look: float) -> float:
         """The power of the strip at a look angle, at line 0."""
         orbit, sphere = self._radii(0.0)
         aside = orbit * portable.sin(look)
         slant = orbit * portable.cos(look) - np.sqrt(np.maximum(sphere * sphere - aside * aside, 0))
-        return float(self.strips(0.0, slant, slant).power[0])
+        return float(self.strips(0.0, float(slant), float(slant)).power[0])
 
     def mean_power(self) -> float:
         """The expected power of line 0, over all its samples."""
@@ -195,7 +200,7 @@ class Sea:
         orbit, sphere = self._radii(frame.time)
         abeam = self.strips(frame.time, frame.farthest, frame.farthest)
         extent = np.array(self._beam.azimuth.extent)
-        reach = np.abs(self._beam.squint(side, abeam.look, extent)).max() + 1e-3
+        reach = np.abs(frame.beam.squint(side, abeam.look, extent)).max() + 1e-3
         ahead = np.linspace(-1, 1, 65) * reach * frame.farthest
         heights = self._surface.mean_height(
             side * np.array([[0.0], abeam.near]), frame.time * self._track.ground_speed + ahead
@@ -205,10 +210,11 @@ class Sea:
         return float(relief + self._surface.wave_limit + migration)
 
     def _scatter(self, frame: Frame, side: int, rng: np.random.Generator) -> None:
-        beam, radius = self._beam, self._config.orbit.radius_m
+        beam, radius = frame.beam, self._config.orbit.radius_m
         orbit, sphere = self._radii(frame.time)
         margin = self._margin(frame, side)
-        strips = self.strips(frame.time, frame.nearest - margin, frame.farthest + margin)
+        reach = frame.nearest - margin, frame.farthest + margin
+        strips = self.strips(frame.time, *reach, side * beam.roll)
         # A climbing platform sees zero Doppler ahead of nadir.
         climb = float(self._track.climb(frame.time)) / self._config.orbit.speed_m_s
         zero_doppler = climb * portable.cos(strips.look)
@@ -230,5 +236,5 @@ class Sea:
             point = right, forward, down
             angle = portable.arcsin(azimuth_sine(beam, point, strips.slant).astype(np.float32))
             amplitude = np.sqrt(rng.standard_exponential(shape, np.float32)) * scale
-            amplitude *= beam.azimuth.gain(angle) * self._surface.amplitude(along)
+            amplitude *= gain(beam.azimuth, angle) * self._surface.amplitude(along)
             frame.add(batch, point, amplitude)

@@ -11,8 +11,9 @@ from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.fixed import portable
-from bittrue.scenes import calibration
-from bittrue.scenes.antenna import Beam
+from bittrue.scenes import electronics
+from bittrue.scenes.antenna import attitude
+from bittrue.scenes.beam import Beam
 from bittrue.scenes.echo import SIDES, point_echo
 from bittrue.scenes.scene import Scene
 from bittrue.scenes.sea import HOP, Sea
@@ -37,9 +38,10 @@ class Simulator:
         self.clipped = 0
         self.beam = Beam(scene)
         self.track = Track(config, scene, lines)
+        attitude(scene, self.track.duration)  # refuses too fast a drift before any work is done
         self.surface = Surface(scene, self.track, self._rng(_WAVES))
         self._sea = Sea(config, self.beam, self.track, self.surface)
-        self._pulses = calibration.calibration_pulses(config) * config.adc.max_code
+        self._pulses = electronics.calibration_pulses(config)
         #: Cross-track, along-track and height of the target in each swath, if there is one.
         self.targets = self._place_targets()
         self._set_levels()
@@ -108,18 +110,21 @@ class Simulator:
             wanted = slice(start - first, end - first)
             echo = self._sea.segment(index, wanted, self._rng(_SPECKLE, index))
             echo *= self._gain
-        before, after, pulses = echo[: len(lines)], echo[len(lines) :], None
+        before, pulses = echo[: len(lines)], None
         if len(lines):
+            beam = self.beam.at(lines.mean() / config.radar.prf_hz)
             for swath, target in enumerate(self.targets):
-                unit = point_echo(config, self.beam, self.track, lines, target)
+                unit = point_echo(config, beam, self.track, lines, target)
                 before[:, swath] += self._target_amplitude * unit
             if self.noise_rms:
                 before += self.noise_rms * self._noise(_NOISE, lines, before.shape[1:])
             if self.scene.calibration:
                 pulses = self._noise(_CALIBRATION, lines, self._pulses.shape[1:])
-                pulses *= calibration.NOISE * config.adc.max_code
-                pulses += self._pulses[lines % 2]
-        return before, after, pulses
+                pulses *= electronics.CALIBRATION_NOISE * config.adc.max_code
+                clean = self._pulses[lines % 2]
+                pulses += electronics.receive(config, self.scene, clean, start)
+        echo = electronics.receive(config, self.scene, echo, start)
+        return echo[: len(lines)], echo[len(lines) :], pulses
 
     def _sample(self, signal: NDArray[Any], quantize: bool) -> NDArray[Any]:
         values = np.ascontiguousarray(signal)[..., None].view(signal.real.dtype)

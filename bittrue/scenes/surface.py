@@ -49,10 +49,10 @@ class Surface:
     def mean_height(self, cross: Any, along: Any) -> Floats:
         """Above the reference sphere, without the waves."""
         scene = self._scene
-        profile = self._track.surface(along / self._track.ground_speed)
-        return np.asarray(
-            profile + scene.height_m + scene.cross_slope * cross + scene.along_slope * along
-        )
+        profile = self._track.surface(along / self._track.ground_speed, cross)
+        across = (scene.cross_slope + scene.cross_curvature / 2 * cross) * cross
+        ahead = (scene.along_slope + scene.along_curvature / 2 * along) * along
+        return np.asarray(profile + scene.height_m + across + ahead)
 
     def height(self, cross: Floats, along: Floats) -> Floats:
         """Above the reference sphere."""

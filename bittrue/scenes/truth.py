@@ -35,7 +35,9 @@ def write_truth(writer: CaptureWriter, simulator: Simulator) -> None:
         radius = config.orbit.radius_m
         down = radius + track.altitude(time) - radius * np.cos(cross / radius)
         look = np.arctan2(radius * np.abs(np.sin(cross / radius)), down)
-        closing = config.orbit.speed_m_s * simulator.beam.squint(sides, look)
+        beams = map(simulator.beam.at, time.ravel())
+        squint = [beam.squint(sides, row) for beam, row in zip(beams, look, strict=True)]
+        closing = config.orbit.speed_m_s * np.array(squint)
         closing -= track.climb(time) * np.cos(look)
         axes = "row", "swath", "pixel"
         writer.write_truth("along_track", along[:, 0, 0], axes[:1], "m")

@@ -19,13 +19,13 @@ def test_a_beam_that_jumps_back_is_taken_from_the_row_that_looked_there(noise):
 @pytest.mark.parametrize("pitch", [0, 0.02])
 def test_noise_in_the_last_bits_moves_no_height_and_no_flag(fly, monkeypatch, pitch):
     run = fly(162, load_config("small"), pitch_deg=pitch)
-    plain, rng, clean = combine.combine, np.random.default_rng(0), run.heights()
+    plain, rng, clean = combine.align, np.random.default_rng(0), run.heights()
 
-    def noisy(config, response, beams, *offsets):
+    def noisy(config, beams, *offsets):
         shaken = (x + rng.normal(0, 1e-13, x.shape) for x in offsets)
-        return plain(config, response, beams, *shaken)
+        return plain(config, beams, *shaken)
 
-    monkeypatch.setattr(combine, "combine", noisy)
+    monkeypatch.setattr(combine, "align", noisy)
     for _ in range(3):
         heights = run.heights()
         assert heights["height"] == pytest.approx(clean["height"], abs=1e-6)

@@ -8,7 +8,7 @@ import pytest
 from bittrue.config import load_config, tables
 from bittrue.golden import stages
 from bittrue.scenes import FULL_SCALE_DBFS, Scene, chunks
-from bittrue.scenes.antenna import Beam
+from bittrue.scenes.beam import Beam
 from bittrue.scenes.echo import point_echo
 from bittrue.scenes.sea import CELLS, HOP, Frame
 from bittrue.scenes.track import Track

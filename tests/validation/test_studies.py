@@ -26,8 +26,9 @@ def test_both_windows_resolve_about_500_metres():
 
 def test_doppler_error_falls_as_the_root_of_the_lines():
     small = load_config("small")
-    errors = stages.DopplerErrors(small, (18, 72))
-    assert sum(c.lines for c in errors.watch(chunks(small, Scene(snr_db=25), 5184))) == 5184
+    scene = Scene(snr_db=25, pitch_deg=0.03, yaw_deg=0.5)
+    errors = stages.DopplerErrors(small, scene, (18, 72))
+    assert sum(c.lines for c in errors.watch(chunks(small, scene, 5184))) == 5184
     percent = errors.percent(6500)
     assert percent[18] / percent[72] == pytest.approx(2, rel=0.2)
 
