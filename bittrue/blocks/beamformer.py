@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bittrue.blocks.common import Saturation, interleaved, into, planar, require_shape
+from bittrue.blocks.common import Saturation, Span, interleaved, into, planar, require_shape
 from bittrue.blocks.sincos import SinCos
 from bittrue.config import Config
 from bittrue.config.schema import BEAMS, PULSES
@@ -54,11 +54,11 @@ def _write(rows: Codes, row: int, n: int, re: Lanes, im: Lanes, q: Quantizer, cl
 
 
 @kernel
-def derotate(line: Codes, swath: int, m: int, k: Beamforming, out: Codes) -> int:
-    """Remove the Doppler from [iq, bin] of line `m`, into `out[m]`. Returns how many clipped."""
-    ramps, clipped = k.ramps[swath], 0
-    for n in range(0, line.shape[1], LANES):
-        re, im = multiply(load(line, (0, n)), load(line, (1, n)), *_read(ramps, m, n))
+def derotate(line: Codes, bins: Span, swath: int, m: int, k: Beamforming, out: Codes) -> int:
+    """Remove the Doppler from `bins` of line `m`, into `out[m]`. Returns how many clipped."""
+    (start, length), ramps, clipped = bins, k.ramps[swath], 0
+    for n in range(0, length, LANES):
+        re, im = multiply(load(line, (0, n)), load(line, (1, n)), *_read(ramps, m, start + n))
         clipped = _write(out, m, n, re, im, k.derotated, clipped)
     return clipped
 
@@ -72,11 +72,11 @@ def _fold(lines: Codes, n: int, m: int) -> tuple[Lanes, ...]:
 
 
 @kernel
-def form_beams(lines: Codes, factors: Codes, k: Beamforming, out: Codes) -> int:
-    """One channel's derotated [9, iq, bin] to [beam, iq, bin]. Returns how many clipped."""
+def form_beams(lines: Codes, bins: Span, factors: Codes, k: Beamforming, out: Codes) -> int:
+    """One channel's derotated [9, iq, bin] to `bins` of [beam, iq, bin]. Returns the clipped."""
     # Beams 4 ± b have the same cosines and opposite sines, so they share all their products.
-    clipped = 0
-    for n in range(0, lines.shape[2], LANES):
+    (start, length), clipped = bins, 0
+    for n in range(0, length, LANES):
         re, im = _read(lines, MIDDLE, n)
         middle_re, middle_im = product(re, k.one), product(im, k.one)
         folded = _fold(lines, n, 1), _fold(lines, n, 2), _fold(lines, n, 3), _fold(lines, n, 4)
@@ -92,10 +92,10 @@ def form_beams(lines: Codes, factors: Codes, k: Beamforming, out: Codes) -> int:
                 odd_re += product(turned_re, sine)
                 odd_im += product(turned_im, sine)
             re, im = even_re + odd_re, even_im + odd_im
-            clipped = _write(out, MIDDLE + b, n, re, im, k.beam, clipped)
+            clipped = _write(out, MIDDLE + b, start + n, re, im, k.beam, clipped)
             if b:
                 re, im = even_re - odd_re, even_im - odd_im
-                clipped = _write(out, MIDDLE - b, n, re, im, k.beam, clipped)
+                clipped = _write(out, MIDDLE - b, start + n, re, im, k.beam, clipped)
     return clipped
 
 
@@ -140,9 +140,10 @@ class Beamformer:
         source, k = planar(lines), self.prepare(doppler)
         derotated = np.empty((PULSES, *source.shape[3:]), np.int32)
         out = np.empty((2, 2, BEAMS, *source.shape[3:]), np.int32)
+        bins = 0, source.shape[-1]
         for swath, channel in np.ndindex(2, 2):
             for m, line in enumerate(source[:, swath, channel]):
-                saturation["beamformer.derotated"] += derotate(line, swath, m, k, derotated)
-            beams = out[swath, channel]
-            saturation["beamformer.beams"] += form_beams(derotated, self._factors, k, beams)
+                saturation["beamformer.derotated"] += derotate(line, bins, swath, m, k, derotated)
+            clipped = form_beams(derotated, bins, self._factors, k, out[swath, channel])
+            saturation["beamformer.beams"] += clipped
         return interleaved(out, self._bins).swapaxes(1, 2)

@@ -20,6 +20,9 @@ from bittrue.system.buffers import zeros
 #: Real values clipped, by "block.stage". A block's counter in the HDL is the sum of its stages.
 Saturation = Counter[str]
 
+#: A first bin and a number of bins, both in whole vectors.
+Span = tuple[int, int]
+
 #: The most lanes of any processor. A compressed line also has this many zeros before and after it.
 MARGIN = 8
 _COUNTS = np.dtype([(stage, np.int64) for stage in STAGES])
@@ -62,6 +65,8 @@ def into(word: RoundedWord, source_frac: int) -> Quantizer:
 
 def require_shape(name: str, codes: Codes, *shape: int | None) -> None:
     """Kernels do not check their indexes, so each block checks its arrays. None is any length."""
+    if codes.shape == shape:
+        return
     if codes.ndim != len(shape) or any(
         wanted not in (None, size) for wanted, size in zip(shape, codes.shape, strict=True)
     ):

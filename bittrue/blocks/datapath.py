@@ -26,8 +26,8 @@ from bittrue.blocks.doppler_image import Pairs, Run, add_pair
 from bittrue.blocks.geometry import GeometryLine, locate
 from bittrue.blocks.interferometer import FIELDS, Flattening, choose_phasors, interfere
 from bittrue.blocks.multilook import RangeWeights, average, weigh
-from bittrue.blocks.power_moments import TERMS, Moments, sum_pixels
-from bittrue.blocks.sinc_interpolator import NEAR, Coregistration, choose_taps, coregister
+from bittrue.blocks.power_moments import TERMS, Moments, find_pixels, sum_pixels
+from bittrue.blocks.sinc_interpolator import Coregistration, choose_taps, coregister
 from bittrue.config import Config
 from bittrue.config.bounds import quiet_magnitude
 from bittrue.config.schema import BEAMS, PULSES
@@ -37,6 +37,9 @@ from bittrue.system.buffers import empty
 from bittrue.tables.geometry import GeometryConstants
 
 _PLUS_POWER = FIELDS.index("power_plus_y")
+# Bins that go from their lines to their beams together. Rows of a power of two would collide in
+# the cache.
+_STRETCH = 1008
 
 
 class Steering(NamedTuple):
@@ -44,7 +47,7 @@ class Steering(NamedTuple):
 
     lengths: Codes  #: altitude, topography, window start
     beamforming: Beamforming
-    transmit_channel: int
+    directions: Codes  #: of co-registration
     mitigation_channel: int
 
 
@@ -73,8 +76,8 @@ class _Rooms(NamedTuple):
 
     factors: Codes  #: for `form_beams`
     near: Codes  #: for `coregister`
-    coregistered: Codes  #: swath, channel, line: [iq, bin]
-    derotated: Codes  #: swath, channel: [line, iq, bin]
+    coregistered: Codes  #: stretch, swath, channel, line: [iq, bin]
+    derotated: Codes  #: stretch, swath, channel: [line, iq, bin]
     beams: Codes  #: swath: [channel, beam, iq, bin]
 
 
@@ -82,19 +85,22 @@ class _Rooms(NamedTuple):
 def _form_beams(
     lines: Codes, swath: int, steering: Steering, k: Coregistration, rooms: _Rooms, counts: Codes
 ) -> None:
-    moved, beamforming, clipped = steering.transmit_channel, steering.beamforming, counts[0]
-    beams = rooms.beams[swath % len(rooms.beams)]
-    for channel in range(2):
-        row = 2 * swath + channel
-        derotated = rooms.derotated[row % len(rooms.derotated)]
-        for m in range(PULSES):
-            line = lines[m, swath, channel]
-            aligned = rooms.coregistered[(row * PULSES + m) % len(rooms.coregistered)]
-            in_sinc = coregister(line, swath, channel, moved, k, rooms.near, aligned)
-            clipped["sinc_interpolator.output"] += in_sinc
-            clipped["beamformer.derotated"] += derotate(aligned, swath, m, beamforming, derotated)
-        in_beams = form_beams(derotated, rooms.factors, beamforming, beams[channel])
-        clipped["beamformer.beams"] += in_beams
+    beamforming, clipped = steering.beamforming, counts[0]
+    beams, stretch = rooms.beams[swath % len(rooms.beams)], rooms.derotated.shape[-1]
+    for start in range(0, beams.shape[-1], stretch):
+        bins = start, min(beams.shape[-1] - start, stretch)
+        for channel in range(2):
+            row = 4 * (start // stretch) + 2 * swath + channel
+            way = steering.directions[swath, channel]
+            derotated = rooms.derotated[row % len(rooms.derotated)]
+            for m in range(PULSES):
+                aligned = rooms.coregistered[(row * PULSES + m) % len(rooms.coregistered)]
+                in_sinc = coregister(lines[m, swath, channel], bins, way, k, rooms.near, aligned)
+                in_derotated = derotate(aligned, bins, swath, m, beamforming, derotated)
+                clipped["sinc_interpolator.output"] += in_sinc
+                clipped["beamformer.derotated"] += in_derotated
+            in_beams = form_beams(derotated, bins, rooms.factors, beamforming, beams[channel])
+            clipped["beamformer.beams"] += in_beams
 
 
 @inlined
@@ -124,6 +130,7 @@ def _reduce(
     choose_taps(delay, k.coregistration)
     choose_phasors(flatten_phase, k.flattening)
     weigh(ground_range, k.weights)
+    find_pixels(ground_range, k.moments)
 
     for swath in range(2):
         for m in range(1, PULSES):
@@ -141,7 +148,7 @@ def _reduce(
                 wide = _look(integers, swath, beam, k.flattening, look, counts)
             clipped["multilook.range"] += average(look, wide, k.weights, means[swath, beam])
             if beam == BEAMS // 2:
-                sum_pixels(look[_PLUS_POWER + mitigation], ground_range, k.moments, moments[swath])
+                sum_pixels(look[_PLUS_POWER + mitigation], k.moments, moments[swath])
 
 
 class Datapath:
@@ -163,21 +170,24 @@ class Datapath:
         tap_sum = int(np.abs(self._blocks.coregistration.table).sum(axis=1, dtype=np.int64).max())
         self._quiet_below = quiet_magnitude(config, tap_sum)
 
+        width = whole_vectors(bins)
+        rows = 4 * -(-width // _STRETCH)
+
         def room(name: str, if_tapped: int, *axes: int, dtype: type[np.number[Any]]) -> Codes:
-            return empty((if_tapped if name in taps else 1, *axes, whole_vectors(bins)), dtype)
+            return empty((if_tapped if name in taps else 1, *axes), dtype)
 
         def rooms(kind: type[np.number[Any]], stored: type[np.number[Any]]) -> _Rooms:
             return _Rooms(
                 factors=beam_factors(config, kind),
-                near=empty((2, NEAR), kind),
-                coregistered=room("coregistered", 4 * PULSES, 2, dtype=stored),
-                derotated=room("derotated", 4, PULSES, 2, dtype=stored),
-                beams=room("beams", 2, 2, BEAMS, 2, dtype=stored),
+                near=empty((2, _STRETCH + 2 * MARGIN), kind),
+                coregistered=room("coregistered", rows * PULSES, 2, _STRETCH, dtype=stored),
+                derotated=room("derotated", rows, PULSES, 2, _STRETCH, dtype=stored),
+                beams=room("beams", 2, 2, BEAMS, 2, width, dtype=stored),
             )
 
         self._doubles, self._integers = rooms(np.float64, np.float64), rooms(np.int64, np.int32)
         self._geometry = empty((len(GeometryLine._fields), bins), np.int64)
-        self._looks = room("looks", 2 * BEAMS, len(FIELDS), dtype=np.int64)
+        self._looks = room("looks", 2 * BEAMS, len(FIELDS), width, dtype=np.int64)
         #: Whether the last block was.
         self.quiet = False
 
@@ -192,7 +202,8 @@ class Datapath:
         self.quiet, counts = peak < self._quiet_below, new_counts()
         rooms = self._doubles, self._integers, self._geometry, self._looks
         _reduce(lines, self.quiet, steering, self._blocks, *rooms, means, moments, pairs, counts)
-        count(saturation, counts)
+        if any(counts.item()):
+            count(saturation, counts)
         first, last = lines[:: PULSES - 1, :, steering.mitigation_channel]
         return Reduced(means, moments, Run(PULSES, pairs, first, last))
 
@@ -201,8 +212,9 @@ class Datapath:
         rooms, bins = self._doubles if self.quiet else self._integers, self._bins
         stages = GeometryLine(*self._geometry.copy())._asdict()
         for name in {"coregistered", "derotated"}.intersection(self._taps):
-            rows = interleaved(getattr(rooms, name), bins).reshape(2, 2, PULSES, bins, 2)
-            stages[name] = np.moveaxis(rows, 2, 0).astype(np.int32)
+            stretches = getattr(rooms, name).reshape(-1, 2, 2, PULSES, 2, _STRETCH)
+            rows = stretches.transpose(3, 1, 2, 4, 0, 5).reshape(PULSES, 2, 2, 2, -1)
+            stages[name] = interleaved(rows, bins).astype(np.int32)
         if "beams" in self._taps:
             stages["beams"] = interleaved(rooms.beams, bins).swapaxes(1, 2).astype(np.int32)
         if "looks" in self._taps:

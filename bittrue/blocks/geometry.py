@@ -50,7 +50,8 @@ def locate(
     """Fill [field of `GeometryLine`, bin]. Returns how many bins met a limit."""
     orbit = (k.radius + altitude) >> k.coarse_drop
     diameter = 2 * (k.radius + topography)
-    clipped = 0
+    sines, delays, phases, ranges = out[0], out[1], out[2], out[3]
+    # Three short loops overlap their bins better than one. Until the last, the rows are its inputs.
     for n in range(out.shape[1]):
         slant = window_start + _scale(n, k.step, STEP_GUARD_BITS)
         beyond = max(slant - (altitude - topography), 0)
@@ -66,20 +67,26 @@ def locate(
             versine, limited = k.versine_max, True
         else:
             versine = divide_floor(numerator, k.quotient_shift, denominator)
-        square = 2 * versine - multiply_shift(versine, versine, k.versine_frac)
-        sine = (sqrt_floor(square, k.root_shift) + 1) >> 1
+        sines[n], delays[n], ranges[n] = versine, limited, coarse
 
+    for n in range(out.shape[1]):
+        versine = sines[n]
+        square = 2 * versine - multiply_shift(versine, versine, k.versine_frac)
+        sines[n] = (sqrt_floor(square, k.root_shift) + 1) >> 1
+
+    clipped = 0
+    for n in range(out.shape[1]):
+        sine, coarse = sines[n], ranges[n]
         delay = _scale(sine, k.delay_scale, k.delay_drop)
         phase = _scale(sine, k.phase_scale, k.phase_drop)
         across = multiply_shift(coarse, sine, k.ground_drop)
         metres = across >> k.ground_frac
         cube = ((metres * metres >> SQUARE_DROP) * metres) >> CUBE_DROP
 
-        out[0, n] = sine
-        out[1, n] = min(delay, k.delay_max)
-        out[2, n] = phase << (64 - k.phase_bits) >> (64 - k.phase_bits)
-        out[3, n] = across + (cube * k.cubic_scale >> k.cubic_drop)
-        clipped += limited or delay > k.delay_max
+        clipped += delays[n] | (delay > k.delay_max)
+        delays[n] = min(delay, k.delay_max)
+        phases[n] = phase << (64 - k.phase_bits) >> (64 - k.phase_bits)
+        ranges[n] = across + (cube * k.cubic_scale >> k.cubic_drop)
     return clipped
 
 

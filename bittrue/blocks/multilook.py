@@ -5,6 +5,7 @@ and is divided by the sum of its weights; a pixel with no weight is zero. Along 
 times its weight is rounded into a saturating accumulator of the product's own format.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,12 @@ from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import inlined, kernel
 from bittrue.fixed.lanes import (
     Lanes,
+    any_bit,
     counting,
     greater,
     lesser,
     product,
+    rarely,
     splat,
     total,
     unsigned_shift,
@@ -118,20 +121,29 @@ def average(look: Codes, wide: bool, k: RangeWeights, out: Codes) -> int:
                 im += product(weight, load(look, (1, n)))
                 plus += product(weight, load(look, (2, n)))
                 minus += product(weight, load(look, (3, n)))
-        for field, exact in enumerate((total(re), total(im), total(plus), total(minus))):
-            mean = divide_nearest(exact, k.shift, k.sums[pixel])
+        out[pixel, 0], out[pixel, 1] = total(re), total(im)
+        out[pixel, 2], out[pixel, 3] = total(plus), total(minus)
+    # Apart from the sums, the divisions overlap one another.
+    for pixel in range(len(out)):
+        for field in range(len(FIELDS)):
+            mean = divide_nearest(out[pixel, field], k.shift, k.sums[pixel])
             out[pixel, field] = code = min(max(mean, k.mean.low), k.mean.high)
             clipped += code != mean
     return clipped
 
 
 @kernel
-def _accumulate(means: Codes, weight: int, q: Quantizer, row: Codes) -> int:
-    clipped = 0
-    for n in range(0, len(row), LANES):
-        wide = load(row, (n,)) + rounded(load(means, (n,)) * weight, q)
-        code, clipped = saturate(wide, q, clipped)
-        store(row, (n,), code)
+def _accumulate(means: Codes, window: Codes, block: int, q: Quantizer, rows: Codes) -> int:
+    """Add `block` to the open rows. Row r starts at block r·posting, in `rows[r % open]`."""
+    posting, clipped = len(window) // len(rows), 0
+    newest = block // posting
+    for index in range(max(newest - len(rows) + 1, 0), newest + 1):
+        row, weight = rows[index % len(rows)], window[block - index * posting]
+        for n in range(0, len(row), LANES):
+            code = load(row, (n,)) + rounded(load(means, (n,)) * weight, q)
+            if rarely(any_bit((code - q.low) & 2 * q.low)):
+                code, clipped = saturate(code, q, clipped)
+            store(row, (n,), code)
     return clipped
 
 
@@ -147,7 +159,8 @@ class Multilook:
         self._bins = config.radar.bins
         self._shape = (2, BEAMS, config.multilook.pixels, len(FIELDS))
         self._product = into(words.product, words.product.frac + words.azimuth_weight.frac)
-        self._rows: list[Codes] = []  # open rows, newest first
+        overlap = self._section.window_blocks // self._section.posting_blocks
+        self._rows = zeros((overlap, math.prod(self._shape)), np.int64)
         self._block = 0
 
     def average_range(self, looks: Codes, ground_range: Codes, saturation: Saturation) -> Codes:
@@ -165,15 +178,15 @@ class Multilook:
     def push(self, means: Codes, saturation: Saturation) -> Codes | None:
         """Add one block's means to every open row, and return the row that this completes."""
         require_shape("means", means, *self._shape)
-        posting = self._section.posting_blocks
-        flat = np.ascontiguousarray(means, np.int64).ravel()
-        index = self._block % posting
+        require_shape("window", self.window, self._section.window_blocks)
+        flat, window = (np.ascontiguousarray(x, np.int64).ravel() for x in (means, self.window))
+        clipped = _accumulate(flat, window, self._block, self._product, self._rows)
+        saturation["multilook.azimuth"] += clipped
         self._block += 1
-        if index == 0:
-            self._rows.insert(0, np.zeros_like(flat))
-        for age, row in enumerate(self._rows):
-            weight = int(self.window[age * posting + index])
-            saturation["multilook.azimuth"] += _accumulate(flat, weight, self._product, row)
-        if (len(self._rows) - 1) * posting + index < self._section.window_blocks - 1:
+        index, rest = divmod(self._block - len(window), self._section.posting_blocks)
+        if index < 0 or rest:
             return None
-        return self._rows.pop().reshape(self._shape)
+        row = self._rows[index % len(self._rows)]
+        complete = row.reshape(self._shape).copy()
+        row[...] = 0
+        return complete

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bittrue.blocks.adc import extremes
 from bittrue.blocks.beamformer import Beamformer, Beamforming
 from bittrue.blocks.cal_averager import CalAverager
 from bittrue.blocks.common import MARGIN, Saturation, interleaved
@@ -20,6 +21,7 @@ from bittrue.blocks.multilook import Multilook
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.blocks.scales import STAGES, scales
+from bittrue.blocks.sinc_interpolator import directions
 from bittrue.config import Config
 from bittrue.config.checks import check_chain, check_upload
 from bittrue.config.schema import CHANNELS, PULSES
@@ -35,8 +37,8 @@ from bittrue.tables.uploads import (
     window_codes,
 )
 
-# Two blocks are 72 lines of one channel and swath, which fills the FFT's lanes exactly.
-_BLOCKS_AT_ONCE = 2
+# An even number fills the FFT's lanes exactly. Python is quicker for a few blocks in a row.
+_BLOCKS_AT_ONCE = 4
 
 
 def length_codes(chunk: Chunk, config: Config) -> Codes:
@@ -65,6 +67,7 @@ class BitTrueModel(Model):
     """The OBP in the hardware's own integers. Multiply an array by `scale(name)` for its value."""
 
     name = "bittrue"
+    _extremes = staticmethod(extremes)
 
     def __init__(
         self, config: Config, taps: Iterable[str] = (), threads: int | None = None
@@ -112,7 +115,7 @@ class BitTrueModel(Model):
     def _take_raw(self, piece: Chunk) -> tuple[Codes, list[_Block]]:
         """In order: the Doppler loop and the calibration averages."""
         predictions = prediction_codes(piece, self.config)
-        transmit = CHANNELS.index(self.config.radar.transmit_antenna)
+        ways = directions(CHANNELS.index(self.config.radar.transmit_antenna))
         mitigation = CHANNELS.index(self.config.mitigation.channel)
         blocks = []
         for index, lengths in enumerate(length_codes(piece, self.config)):
@@ -131,7 +134,7 @@ class BitTrueModel(Model):
                 for averages in self._cal_averager.push(piece.calibration[lines]):
                     out |= one_row(**averages._asdict())
             self._block += 1
-            steering = Steering(lengths, self._beamforming, transmit, mitigation)
+            steering = Steering(lengths, self._beamforming, ways, mitigation)
             blocks.append(_Block(steering, out, Saturation()))
         return piece.echo, blocks
 

@@ -40,9 +40,14 @@ class Moments(NamedTuple):
 
 
 @kernel
-def sum_pixels(power: Codes, ground_range: Codes, k: Moments, out: Codes) -> None:
-    """One swath's [bin] to [term, pixel]."""
+def find_pixels(ground_range: Codes, k: Moments) -> None:
+    """For one block's [bin] ground ranges."""
     place(ground_range, k.grid, 0, k.positions, k.edges)
+
+
+@kernel
+def sum_pixels(power: Codes, k: Moments, out: Codes) -> None:
+    """One swath's [bin] to [term, pixel]."""
     # A square can outgrow 64 bits, so its three partial products are summed apart.
     for pixel in range(len(k.edges) - 1):
         looks = power[k.edges[pixel] : k.edges[pixel + 1]]
@@ -73,9 +78,10 @@ class PowerMoments:
         """One block's power [swath, bin], which is never negative, to partial sums for `push`."""
         require_shape("power", power, 2, self._bins)
         require_shape("ground_range", ground_range, self._bins)
-        out, ranges = np.empty_like(self._sums), np.ascontiguousarray(ground_range, np.int64)
+        find_pixels(np.ascontiguousarray(ground_range, np.int64), self._k)
+        out = np.empty_like(self._sums)
         for looks, sums in zip(np.ascontiguousarray(power, np.int64), out, strict=True):
-            sum_pixels(looks, ranges, self._k, sums)
+            sum_pixels(looks, self._k, sums)
         return out
 
     def push(self, sums: Codes, saturation: Saturation) -> tuple[Codes, Codes] | None:

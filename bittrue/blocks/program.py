@@ -28,7 +28,7 @@ _MOST_LEFT = 20
 
 
 class Job(NamedTuple):
-    """One step on some of the samples. A radix-4 pass counts them in its butterflies' order."""
+    """One step on some of the samples."""
 
     action: int
     step: int
@@ -107,14 +107,16 @@ class Program:
     ) -> int:
         """A step that ends in `word`, and multiplies magnitudes by `gain` at most before that.
 
-        `twiddles` is [butterfly, output, iq], and repeats along the line. Returns the step's index.
+        `twiddles` is [butterfly, output, iq], starts with one, and repeats along the line.
+        Returns the step's index.
         """
         q = into(word, source_frac)
         power = 2.0 ** (q.left - q.right)
         rounds = self.kind is np.float64 and q.gain == power and q.left <= _MOST_LEFT
         scale, lift, rest = (power, q.lift, into(word, word.frac)) if rounds else (1, 0, q)
         rows = np.zeros((1, 4, 2)) if twiddles is None else twiddles * scale
-        shape = quarter, mirrored, len(self._twiddles) // 8, len(rows) - 1
+        plain = np.cumprod((rows == rows[0, 0]).all(axis=(1, 2))).sum()
+        shape = quarter, mirrored, len(self._twiddles) // 8, len(rows) - 1, plain
         # The excess covers the errors of the bound's own arithmetic.
         step = *rest, rounds, scale, lift, gain * power * 1.000001, *shape
         self._table = np.array([*self._table.tolist(), step], STEP)

@@ -17,7 +17,6 @@ from bittrue.tables.uploads import reference_codes
 
 # Samples that stay in the nearest cache beside their twiddles: 16 KiB.
 _PIECE = 1024 // LANES
-_BAND = 64
 
 
 class RangeCompressor:
@@ -51,27 +50,20 @@ class RangeCompressor:
 
     def _jobs(self) -> Iterator[Job]:
         """Depth first, so that a sample takes most of its steps while it is in the cache."""
-        size, quarter = self._size, self._size // 4
-        piece, band = min(quarter, _PIECE), min(quarter, _BAND)
-        # The outer passes take a band of each quarter at a time, on its way in or out.
-        for first in range(0, quarter, band):
-            for start in range(first, size, quarter):
-                yield Job(FILL, self._input, start, start + band)
-            yield self._forward[0].on(4 * first, 4 * (first + band))
+        size, piece = self._size, min(self._size, _PIECE)
+        yield Job(FILL, self._input, 0, size)
         for start in range(0, size, piece):
             end = start + piece
-            for each in self._forward[1:]:
+            for each in self._forward:
                 if start % each.span == 0:
                     yield each.on(start, max(start + each.span, end))
             yield Job(WEIGH, self._filter, start, end)
-            for each in self._inverse[:-1]:
+            for each in self._inverse:
                 if end % each.span == 0:
                     yield each.on(min(end - each.span, start), end)
-        for first in range(0, quarter, band):
-            yield self._inverse[-1].on(4 * first, 4 * (first + band))
-            for start in range(first, self._bins, quarter):
-                for action in RESIZE, DRAIN:
-                    yield Job(action, self._output, start, min(start + band, self._bins))
+        for start in range(0, self._bins, piece):
+            for action in RESIZE, DRAIN:
+                yield Job(action, self._output, start, min(start + piece, self._bins))
 
     def upload(self, reference: Codes) -> None:
         """Replace the references: one, two or four tables of [FFT bin, iq], in natural order."""

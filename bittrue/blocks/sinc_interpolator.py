@@ -11,6 +11,7 @@ import numpy as np
 from bittrue.blocks.common import (
     MARGIN,
     Saturation,
+    Span,
     interleaved,
     into,
     planar,
@@ -27,10 +28,6 @@ from bittrue.fixed.quantizer import Quantizer, quantize_pair
 from bittrue.fixed.target import LANES
 from bittrue.system.buffers import zeros
 from bittrue.tables.roms import CENTRE_TAP, tap_codes
-
-_STRETCH = 256
-#: Bins that are widened at a time, with their margins.
-NEAR = _STRETCH + 2 * MARGIN
 
 
 class Coregistration(NamedTuple):
@@ -63,39 +60,47 @@ def choose_taps(delay: Codes, k: Coregistration) -> None:
 
 @kernel
 def coregister(
-    line: Codes, swath: int, channel: int, moved: int, k: Coregistration, near: Codes, out: Codes
+    line: Codes, bins: Span, direction: int, k: Coregistration, near: Codes, out: Codes
 ) -> int:
-    """One line's [iq, bin] between margins. Returns how many clipped.
+    """Some `bins` of a line's [iq, bin] between margins, to the start of `out`.
 
-    `moved` is the transmitting channel. `near` is room for [iq, `NEAR`], of the lanes' kind.
+    `direction` is one of `directions`. `near` is room for the bins and their margins, in the
+    kind of lanes to use. Returns how many clipped.
     """
-    # plus_y (0) is on the right (1). The antenna on the swath's side is delayed.
-    direction = 1 if swath == moved else -1
-    clipped = 0
-    for start in range(0, out.shape[1], _STRETCH):
-        length = min(out.shape[1] - start, _STRETCH)
-        if channel != moved:
-            for n in range(start, start + length, LANES):
-                re = like(near, load(line, (0, MARGIN + n)))
-                im = like(near, load(line, (1, MARGIN + n)))
-                re, im, clipped = quantize_pair(re, im, k.passed, clipped)
-                store(out, (0, n), re)
-                store(out, (1, n), im)
-            continue
-        for n in range(0, length + 2 * MARGIN, LANES):
-            store(near, (0, n), load(line, (0, start + n)))
-            store(near, (1, n), load(line, (1, start + n)))
+    (start, length), clipped = bins, 0
+    if not direction:
         for n in range(0, length, LANES):
-            re = im = like(near, 0)
-            for index in range(SINC_TAPS):
-                tap = load(k.taps, (index, start + n))
-                at = MARGIN + n + direction * (index - CENTRE_TAP)
-                re += product(tap, load(near, (0, at)))
-                im += product(tap, load(near, (1, at)))
-            re, im, clipped = quantize_pair(re, im, k.summed, clipped)
-            store(out, (0, start + n), re)
-            store(out, (1, start + n), im)
+            at = MARGIN + start + n
+            re, im = like(near, load(line, (0, at))), like(near, load(line, (1, at)))
+            re, im, clipped = quantize_pair(re, im, k.passed, clipped)
+            store(out, (0, n), re)
+            store(out, (1, n), im)
+        return clipped
+    for n in range(0, length + 2 * MARGIN, LANES):
+        store(near, (0, n), load(line, (0, start + n)))
+        store(near, (1, n), load(line, (1, start + n)))
+    # A delay takes the taps backwards, from one bin earlier.
+    first_tap = 0 if direction > 0 else SINC_TAPS - 1
+    first_bin = MARGIN - abs(CENTRE_TAP - first_tap)
+    for n in range(0, length, LANES):
+        re = im = odd_re = odd_im = like(near, 0)
+        for index in range(0, SINC_TAPS, 2):
+            at, row = first_bin + n + index, first_tap + direction * index
+            tap, odd = load(k.taps, (row, start + n)), load(k.taps, (row + direction, start + n))
+            re += product(tap, load(near, (0, at)))
+            im += product(tap, load(near, (1, at)))
+            odd_re += product(odd, load(near, (0, at + 1)))
+            odd_im += product(odd, load(near, (1, at + 1)))
+        re, im, clipped = quantize_pair(re + odd_re, im + odd_im, k.summed, clipped)
+        store(out, (0, n), re)
+        store(out, (1, n), im)
     return clipped
+
+
+def directions(transmit_channel: int) -> Codes:
+    """[swath, channel]: 1 to advance a line, −1 to delay it, and 0 to pass it."""
+    # plus_y (0) is on the right (1). The antenna on the swath's side is delayed.
+    return np.array([[[1, 0], [-1, 0]], [[0, -1], [0, 1]]][transmit_channel])
 
 
 class SincInterpolator:
@@ -112,10 +117,12 @@ class SincInterpolator:
         require_shape("lines", lines, None, 2, 2, self._bins, 2)
         require_shape("delay", delay, self._bins)
         choose_taps(np.ascontiguousarray(as_codes(delay, self._delay)), self._k)
-        source, moved = planar(lines, MARGIN), int(self.transmit_channel)
-        out = np.empty((*source.shape[:4], whole_vectors(self._bins)), np.int32)
-        near = np.empty((2, NEAR), np.int64)
+        source, ways = planar(lines, MARGIN), directions(int(self.transmit_channel))
+        width = whole_vectors(self._bins)
+        out = np.empty((*source.shape[:4], width), np.int32)
+        near = np.empty(source.shape[3:], np.int64)
         for at in np.ndindex(source.shape[:3]):
-            clipped = coregister(source[at], at[1], at[2], moved, self._k, near, out[at])
+            way = int(ways[at[1], at[2]])
+            clipped = coregister(source[at], (0, width), way, self._k, near, out[at])
             saturation["sinc_interpolator.output"] += clipped
         return interleaved(out, self._bins)

@@ -15,7 +15,7 @@ from bittrue.blocks.adc import unpacked
 from bittrue.fixed.codes import Codes
 from bittrue.fixed.jit import inlined
 from bittrue.fixed.lanes import Lanes, greater, integers, largest, nearest, product, splat
-from bittrue.fixed.memory import element, like, load_row, store_row, transpose
+from bittrue.fixed.memory import element, like, load, load_row, store, store_row, transpose
 from bittrue.fixed.quantizer import Quantizer, quantize_pair
 from bittrue.fixed.target import LANES
 
@@ -30,6 +30,7 @@ STEP = np.dtype(
         ("mirrored", bool),  # a radix-4 pass of the inverse
         ("first_row", int),  # a butterfly's twiddles are in row `first_row + (index & row_mask)`
         ("row_mask", int),
+        ("plain_rows", int),  # so many at the start have only twiddles of one
     ],
     align=True,
 )
@@ -57,14 +58,18 @@ def _times(re: Lanes, im: Lanes, by_re: Lanes, by_im: Lanes, lift: Lanes) -> tup
 
 
 @inlined
-def _turned(re: Lanes, im: Lanes, twiddles: Codes, at: int, lift: Lanes) -> tuple[Lanes, Lanes]:
-    return _times(re, im, splat(element(twiddles, at)), splat(element(twiddles, at + 1)), lift)
+def _scaled(re: Lanes, im: Lanes, scale: Lanes, lift: Lanes) -> tuple[Lanes, Lanes]:
+    return lift + product(re, scale), lift + product(im, scale)
 
 
 @inlined
-def corner(butterfly: int, quarter: int) -> int:
-    """The first of a butterfly's four samples."""
-    return 4 * butterfly - 3 * (butterfly & (quarter - 1))
+def _output(
+    re: Lanes, im: Lanes, twiddles: Codes, at: int, lift: Lanes, one: Lanes, plain: bool
+) -> tuple[Lanes, Lanes]:
+    """Times the twiddle `at`, which is one if it is `plain`."""
+    if plain:
+        return _scaled(re, im, one, lift)
+    return _times(re, im, splat(element(twiddles, at)), splat(element(twiddles, at + 1)), lift)
 
 
 @inlined
@@ -81,46 +86,71 @@ def fill(work: Codes, start: int, end: int, step: Step, lines: Codes, tile: Code
                     tile[n, 0, lane] = lines[lane, first + n]
         for n in range(LANES):
             re, im = unpacked(load_row(tile, (n, 0)))
-            _write(work, first + n, (lift + product(re, scale), lift + product(im, scale)))
+            _write(work, first + n, _scaled(re, im, scale, lift))
 
 
 @inlined
 def radix2(work: Codes, start: int, end: int, step: Step, twiddles: Codes) -> None:
     """Two butterflies share a row of twiddles."""
-    lift, first, mask = like(work, step.own_lift), 8 * step.first_row, 4 * step.row_mask + 3
+    own, mask = twiddles[8 * step.first_row :], 8 * step.row_mask + 7
+    lift, one, plain = like(work, step.own_lift), like(work, own[0]), mask < 8 * step.plain_rows
     for n in range(start, end, 2):
-        at = first + 2 * (n & mask)
-        (a_re, a_im), (b_re, b_im) = _read(work, n), _read(work, n + 1)
-        total = _turned(a_re + b_re, a_im + b_im, twiddles, at, lift)
-        difference = _turned(a_re - b_re, a_im - b_im, twiddles, at + 2, lift)
-        _write(work, n, total)
-        _write(work, n + 1, difference)
+        (a_re, a_im), (b_re, b_im), at = _read(work, n), _read(work, n + 1), 2 * n & mask
+        first = _output(a_re + b_re, a_im + b_im, own, at, lift, one, plain)
+        second = _output(a_re - b_re, a_im - b_im, own, at + 2, lift, one, plain)
+        _write(work, n, first)
+        _write(work, n + 1, second)
 
 
 @inlined
-def radix4(work: Codes, start: int, end: int, step: Step, twiddles: Codes) -> None:
-    """Butterflies `start / 4` up to `end / 4`."""
-    quarter, mask, own = step.quarter, step.row_mask, twiddles[8 * step.first_row :]
+def _read_flat(work: Codes, at: int) -> tuple[Lanes, Lanes]:
+    return load(work, (0, 0, at)), load(work, (0, 0, at + LANES))
+
+
+@inlined
+def _write_flat(work: Codes, at: int, value: tuple[Lanes, Lanes]) -> None:
+    store(work, (0, 0, at), nearest(value[0]))
+    store(work, (0, 0, at + LANES), nearest(value[1]))
+
+
+@inlined
+def _butterflies(work: Codes, start: int, end: int, step: Step, own: Codes, ones: int) -> None:
+    """The first `ones` outputs of each have a twiddle of one."""
+    quarter, mask = step.quarter, 8 * step.row_mask
+    lift, one = like(work, step.own_lift), like(work, own[0])
     b, c, d = work[quarter:], work[2 * quarter :], work[3 * quarter :]
     minus_j, plus_j = c, d
     if step.mirrored:
         b, c, minus_j, plus_j = c, b, d, b
-    lift, n = like(work, step.own_lift), corner(start >> 2, quarter)
-    for butterfly in range(start >> 2, end >> 2):
-        (a_re, a_im), (c_re, c_im) = _read(work, n), _read(c, n)
+    # These count elements, so that one instruction makes an address. `n` never has `skip`'s bits.
+    n, stop, skip = start * 2 * LANES, end * 2 * LANES, 3 * quarter * 2 * LANES
+    at = 2 * start & mask
+    while n < stop:
+        (a_re, a_im), (c_re, c_im) = _read_flat(work, n), _read_flat(c, n)
         s0_re, s0_im, d0_re, d0_im = a_re + c_re, a_im + c_im, a_re - c_re, a_im - c_im
-        (b_re, b_im), (d_re, d_im) = _read(b, n), _read(d, n)
+        (b_re, b_im), (d_re, d_im) = _read_flat(b, n), _read_flat(d, n)
         s1_re, s1_im, d1_re, d1_im = b_re + d_re, b_im + d_im, b_re - d_re, b_im - d_im
-        at = 8 * (butterfly & mask)
-        first = _turned(s0_re + s1_re, s0_im + s1_im, own, at, lift)
-        second = _turned(s0_re - s1_re, s0_im - s1_im, own, at + 2, lift)
-        third = _turned(d0_re + d1_im, d0_im - d1_re, own, at + 4, lift)
-        fourth = _turned(d0_re - d1_im, d0_im + d1_re, own, at + 6, lift)
-        _write(work, n, first)
-        _write(b, n, second)
-        _write(minus_j, n, third)
-        _write(plus_j, n, fourth)
-        n = ((n | 3 * quarter) + 1) & ~(3 * quarter)  # the next corner
+        first = _output(s0_re + s1_re, s0_im + s1_im, own, at, lift, one, ones > 0)
+        second = _output(s0_re - s1_re, s0_im - s1_im, own, at + 2, lift, one, ones > 1)
+        third = _output(d0_re + d1_im, d0_im - d1_re, own, at + 4, lift, one, ones > 2)
+        fourth = _output(d0_re - d1_im, d0_im + d1_re, own, at + 6, lift, one, ones > 3)
+        _write_flat(work, n, first)
+        _write_flat(b, n, second)
+        _write_flat(minus_j, n, third)
+        _write_flat(plus_j, n, fourth)
+        n, at = ((n | skip) + 2 * LANES) & ~skip, (at + 8) & mask
+
+
+@inlined
+def radix4(work: Codes, start: int, end: int, step: Step, twiddles: Codes) -> None:
+    """Whole sub-transforms. Each call below becomes a loop of its own, with no choice inside."""
+    own, first, last = twiddles[8 * step.first_row :], start >> 2, (end >> 2) - 1
+    if (first & step.row_mask) + min(last - first, step.row_mask) < step.plain_rows:
+        _butterflies(work, start, end, step, own, 4)
+    elif step.mirrored:
+        _butterflies(work, start, end, step, own, 0)
+    else:
+        _butterflies(work, start, end, step, own, 1)
 
 
 @inlined
@@ -138,7 +168,7 @@ def resize(work: Codes, start: int, end: int, step: Step) -> None:
     scale, lift, zero = like(work, step.scale), like(work, step.own_lift), like(work, 0.0)
     for n in range(start, end):
         re, im = _read(work, n)
-        _write(work, n, (lift + product(re, scale), lift + product(im, scale)))
+        _write(work, n, _scaled(re, im, scale, lift))
     for n in range(end, end + -end % LANES):
         _write(work, n, (zero, zero))
 
@@ -156,18 +186,16 @@ def settle(work: Codes, start: int, end: int, step: Step, before: float) -> tupl
     Returns such a bound on its outputs, and how many of their parts were clipped.
     """
     # Rounding moves each part by less than one, and saturating only makes it smaller.
-    bound, quarter, clipped = before * step.growth + 2, step.quarter, 0
+    bound, clipped = before * step.growth + 2, 0
     if step.rounds and bound > step.high:
         peak = like(work, 0.0)
-        for butterfly in range(start >> 2, (end + 3) >> 2):
-            n = corner(butterfly, quarter)
-            near = greater(_square(work, n), _square(work, n + quarter))
-            far = greater(_square(work, n + 2 * quarter), _square(work, n + 3 * quarter))
+        for n in range(start, end, 4):
+            near = greater(_square(work, n), _square(work, n + 1))
+            far = greater(_square(work, n + 2), _square(work, n + 3))
             peak = greater(peak, greater(near, far))
         bound = math.sqrt(largest(peak)) + 1
     if not step.rounds or bound > step.high:
-        for index in range(start, end):
-            n = corner(index >> 2, quarter) + (index & 3) * quarter
+        for n in range(start, end):
             re, im = _read(work, n)
             re_code, im_code, clipped = quantize_pair(integers(re), integers(im), step, clipped)
             store_row(work, (n, 0), re_code)

@@ -20,6 +20,7 @@ import platformdirs
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
 from numba.core.sigutils import normalize_signature
 from numba.extending import overload
 
@@ -78,6 +79,9 @@ class _Cache(FunctionCache):
 class _Unbuilt(JITCodeLibrary):
     """Code that is only ever linked into a kernel, and is optimised and assembled there."""
 
+    def _optimize_functions(self, _: Any) -> None:
+        pass
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -111,7 +115,20 @@ class _KernelCompiler(Compiler):
 
 # Kernels work in their callers' arrays, so they need no reference counting.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-_PART = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": _PartCompiler}
+_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "nopython": True}
+
+
+class _Part(CPUDispatcher):
+    """A function as kernels call it."""
+
+    @classmethod
+    def of(cls, function: Any, inline: bool) -> "_Part":
+        options = _PART_OPTIONS | {"forceinline": inline}
+        return cls(function, targetoptions=options, pipeline_class=_PartCompiler)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile it again for each constant argument.
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
 
 
 class _Kernel:
@@ -119,7 +136,7 @@ class _Kernel:
 
     def __init__(self, function: Any, digest: str) -> None:
         self.compiled = numba.njit(function, nogil=True, pipeline_class=_KernelCompiler, **_OPTIONS)
-        self._part = numba.njit(function, **_PART)
+        self._part = _Part.of(function, inline=False)
         if (root := _cache_root()) is not None:
             previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(root / digest[:16])
             try:
@@ -145,13 +162,14 @@ def kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """A function that only kernels call."""
-    compiled = numba.njit(function, forceinline=True, **_PART)
+    compiled = _Part.of(function, inline=True)
     _digests[id(compiled)] = _digest(function)
     return cast(F, compiled)
 
 
 def by_type(choose: Callable[..., Any]) -> Callable[..., Any]:
     """Like `inlined`. `choose` gets the arguments' types, and picks a function of its own file."""
-    overload(choose, jit_options=_PART | {"forceinline": True}, strict=False)(choose)
+    options = _PART_OPTIONS | {"forceinline": True, "pipeline_class": _PartCompiler}
+    overload(choose, jit_options=options, strict=False)(choose)
     _digests[id(choose)] = _digest(choose)
     return choose

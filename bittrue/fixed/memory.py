@@ -1,4 +1,4 @@
-"""Moving lanes to and from contiguous arrays. Nothing checks that an index is inside its array.
+"""Moving lanes to and from contiguous arrays. Nothing checks an index against its axis.
 
 An array of signed integers gives integer lanes, and one of doubles gives lanes of doubles. Either
 takes both kinds. The values must be whole, and fit its elements.

@@ -20,6 +20,8 @@ def multiply_shift(_: Any, a: Any, b: Any, shift: Any) -> Any:
     """`(a * b) >> shift`, through a 128-bit product."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        # The loop vectoriser would take such products apart again, lane by lane. This stops it.
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
         x, y, count = (builder.sext(value, ir.IntType(128)) for value in values)
         return builder.trunc(builder.ashr(builder.mul(x, y), count), ir.IntType(64))
 

@@ -1,5 +1,6 @@
 """What the processor takes in: raw echoes, and the geometry from flight software."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -11,6 +12,18 @@ from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 
 PER_LINE = ("echo", "calibration")
+
+
+Extremes = Callable[[NDArray[Any]], tuple[int, int]]
+
+
+def extremes(codes: NDArray[Any]) -> tuple[int, int]:
+    """The least and the greatest code."""
+    return int(codes.min()), int(codes.max())
+
+
+class CodeError(InputError):
+    """A code is outside the ADC's range."""
 
 
 @dataclass(frozen=True)
@@ -47,13 +60,13 @@ class Chunk:
             }
         )
 
-    def check(self, config: Config, first_line: int = 0) -> None:
+    def check(self, config: Config, first_line: int = 0, find: Extremes = extremes) -> None:
         """Raise `InputError` for anything that the processor could not take."""
         arrays = self.arrays()
         check_shapes({name: value.shape for name, value in arrays.items()}, config)
         for name in PER_LINE:
             if name in arrays:
-                _check_codes(name, arrays[name], config, first_line)
+                _check_codes(name, arrays[name], config, first_line, find)
         check_geometry(arrays, config, first_line // PULSES)
 
 
@@ -77,13 +90,16 @@ def check_shapes(shapes: dict[str, tuple[int, ...]], config: Config | None) -> N
             raise InputError(f"{name}: has shape {shape}, but {lines} lines need {expected}")
 
 
-def _check_codes(name: str, codes: NDArray[Any], config: Config, first_line: int) -> None:
+def _check_codes(
+    name: str, codes: NDArray[Any], config: Config, first_line: int, find: Extremes
+) -> None:
     if codes.dtype.kind not in "iu":
         raise InputError(f"{name}: holds {codes.dtype}, not integer ADC codes")
     low, high = config.adc.min_code, config.adc.max_code
-    if codes.size and (codes.min() < low or codes.max() > high):
+    least, greatest = find(codes) if codes.size else (low, high)
+    if least < low or greatest > high:
         where = tuple(np.argwhere((codes < low) | (codes > high))[0])
-        raise InputError(
+        raise CodeError(
             f"{name}: code {codes[where]} at line {first_line + where[0]}, sample {where[-2]} is "
             f"outside the range of the {config.adc.width}-bit ADC ({low} to {high})"
         )
@@ -100,9 +116,9 @@ def check_geometry(arrays: dict[str, NDArray[Any]], config: Config, first_block:
         ("doppler_prediction", -doppler_limit / 2, doppler_limit / 2, "Hz"),
         ("land", 0, 1, "(ocean, land)"),
     ):
-        values = arrays.get(name, np.zeros(0))
-        bad = np.argwhere(~((values >= low) & (values <= high)))
-        if len(bad):
+        values = arrays.get(name)
+        if values is not None and not (inside := (values >= low) & (values <= high)).all():
+            bad = np.argwhere(~inside)
             value = values[tuple(bad[0])]
             cause = "NaN" if np.isnan(value) else f"{value:g}, outside {low:g} to {high:.7g} {unit}"
             raise InputError(f"{name}: block {first_block + bad[0][0]} is {cause}")

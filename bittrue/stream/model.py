@@ -12,7 +12,7 @@ from bittrue.config import Config
 from bittrue.config.checks import check_chain
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
-from bittrue.stream.chunk import Chunk
+from bittrue.stream.chunk import Chunk, extremes
 
 #: Products and taps by name. The first axis counts rows, intervals or blocks.
 Arrays = dict[str, NDArray[Any]]
@@ -52,6 +52,7 @@ class Model(ABC):
     """An OBP that keeps its state from one call to the next."""
 
     name: str
+    _extremes = staticmethod(extremes)
 
     def __init__(
         self, config: Config, taps: Iterable[str] = (), threads: int | None = None
@@ -89,7 +90,7 @@ class Model(ABC):
                 raise InputError(f"only the last chunk may end inside a block of {PULSES} lines")
             if self._lines and self._calibrated != (chunk.calibration is not None):
                 raise InputError("calibration: is in only some chunks")
-            chunk.check(self.config, self._lines)
+            chunk.check(self.config, self._lines, self._extremes)
             self._calibrated = chunk.calibration is not None
             self._lines += chunk.lines
             whole = chunk.lines // PULSES

@@ -15,6 +15,7 @@ from bittrue.blocks.obp import length_codes
 from bittrue.blocks.power_moments import PowerMoments
 from bittrue.blocks.range_compressor import RangeCompressor
 from bittrue.blocks.sinc_interpolator import SincInterpolator
+from bittrue.config import load_config
 from bittrue.stream.chunk import Chunk
 from bittrue.stream.model import TAPS, concatenate, one_row
 from tests.signals import extreme_codes
@@ -25,7 +26,7 @@ BLOCKS = 5
 def block_by_block(config, chunk, dopplers, clipped):
     channel = ("plus_y", "minus_y").index(config.mitigation.channel)
     multilook, moments, image = Multilook(config), PowerMoments(config), DopplerImage(config)
-    echoes = np.split(chunk.echo, BLOCKS)
+    echoes = np.split(chunk.echo, len(dopplers))
     for echo, lengths, doppler in zip(echoes, length_codes(chunk, config), dopplers, strict=True):
         lines = echo.reshape(36, -1, 2)
         compressed = RangeCompressor(config)(lines, clipped).reshape(9, 2, 2, -1, 2)
@@ -61,3 +62,22 @@ def test_the_chain_is_its_blocks_whatever_is_tapped(config, rng, channel):
         assert np.array_equal(stages[name], codes), name
         assert name in TAPS or np.array_equal(products[name], codes), name
     assert Counter(tapped.saturation) == Counter(plain.saturation) == clipped
+
+
+@pytest.mark.parametrize("level", [1, 128], ids=["loud", "quiet"])
+def test_a_flight_line_is_its_blocks_across_the_stretches(rng, level):
+    config = load_config("flight").replace({"doppler.initial_hz": [300.0, -700.0]})
+    config = config.replace({"words.beam.integer": 2, "words.beam.width": 16})
+    echo = extreme_codes(rng, config.adc, (9, 2, 2, config.radar.samples, 2)) // level
+    chunk = Chunk(echo, np.full(1, 906e3), np.zeros(1), np.full(1, 906e3))
+    model = BitTrueModel(config, TAPS)
+    stages, clipped = model.process(chunk), Counter()
+    for name, codes in concatenate(
+        block_by_block(config, chunk, stages["doppler"], clipped)
+    ).items():
+        assert np.array_equal(stages[name], codes), name
+    assert Counter(model.saturation) == clipped
+    assert (clipped["beamformer.beams"] > 0) == (level == 1)
+    assert model._idle[0].quiet == (level > 1)
+    plain = BitTrueModel(config, ["range_means"]).process(chunk)
+    assert np.array_equal(plain["range_means"], stages["range_means"])

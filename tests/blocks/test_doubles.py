@@ -13,7 +13,7 @@ from bittrue.blocks.interferometer import Interferometer
 from bittrue.blocks.multilook import Multilook
 from bittrue.blocks.program import Program
 from bittrue.blocks.range_compressor import RangeCompressor
-from bittrue.blocks.sinc_interpolator import SincInterpolator
+from bittrue.blocks.sinc_interpolator import SincInterpolator, directions
 from bittrue.config import load_config
 from bittrue.config.bounds import quiet_magnitude
 from bittrue.fixed.format import ROUNDINGS
@@ -67,7 +67,7 @@ def test_the_loudest_quiet_block_has_the_bits_of_the_integer_blocks(config, rng,
 
     datapath = Datapath(config, ["coregistered", "beams", "looks"])
     moved = ("plus_y", "minus_y").index(config.radar.transmit_antenna)
-    steering = Steering(lengths, Beamformer(config).prepare(doppler), moved, 0)
+    steering = Steering(lengths, Beamformer(config).prepare(doppler), directions(moved), 0)
     reduced = datapath(planar(lines, MARGIN), most, steering, Counter())
     assert datapath.quiet
     for name, codes in {"coregistered": coregistered, "beams": beams, "looks": looks}.items():
