@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,10 +12,14 @@ from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.io.capture import Capture
 from bittrue.io.product import write_product
-from bittrue.stream.model import Model
+from bittrue.stream.chunk import CodeError
+from bittrue.stream.model import Arrays, Model
 from bittrue.system.atomic import refuse_overwriting
 
 __all__ = ["Summary", "process"]
+
+# Few enough that the lines are still in the cache when the model takes them.
+_BLOCKS_READ_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,13 @@ def _model(name: str, config: Config, threads: int | None) -> Model:
 
         return GoldenModel(config, threads=threads)
     raise InputError(f"model: should be bittrue or golden, not {name!r}")
+
+
+def _run(model: Model, capture: Capture) -> Iterator[Arrays]:
+    try:
+        yield from model.run(capture.unchecked_chunks(_BLOCKS_READ_AT_ONCE))
+    except CodeError as error:
+        raise InputError(f"{capture.path}: {error}") from None
 
 
 def warn_of_another_radar(capture: Capture, config: Config) -> None:
@@ -77,7 +88,7 @@ def process(
         lines = source.lines // PULSES * PULSES
         scale = obp.scale if model == "bittrue" else None
         with write_product(product, config, scale, source.channels()) as writer:
-            for block, arrays in enumerate(obp.run(source.chunks(config)), start=1):
+            for block, arrays in enumerate(_run(obp, source), start=1):
                 writer.write(arrays)
                 if progress is not None:
                     progress(block * PULSES, lines)

@@ -1,5 +1,6 @@
 """Capture files: raw echoes and their geometry, in netCDF-4 or plain HDF5."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -44,6 +45,8 @@ _VARIABLES = {
 }
 _FILL = netCDF4.default_fillvals["i2"]
 _BLOCKS_CHECKED_AT_ONCE = 1 << 16
+# From this many codes on, the direct way of reading them repays the time to load it.
+_MANY_CODES = 1 << 24
 
 
 class Capture:
@@ -52,6 +55,7 @@ class Capture:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self._dataset = open_dataset(self.path, "capture", FORMAT_VERSION)
+        self._pieces: Any = None
         try:
             with reading(self.path, "the capture"):
                 self._variables = self._find_variables()
@@ -88,6 +92,8 @@ class Capture:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
     ) -> None:
+        if self._pieces is not None:
+            self._pieces.close()
         self._dataset.close()
 
     @property
@@ -130,36 +136,54 @@ class Capture:
     def _read(self, name: str, first_block: int, end_block: int) -> NDArray[Any]:
         with reading(self.path, name):
             if name in PER_LINE:
-                codes = self._variables[name][first_block * PULSES : end_block * PULSES]
+                first, end = first_block * PULSES, min(end_block * PULSES, self.lines)
+                codes = None if self._pieces is None else self._pieces.read(name, first, end)
+                if codes is None:
+                    codes = self._variables[name][first:end]
                 lines = codes.reshape(len(codes), -1)
                 for line in np.flatnonzero(lines[:, 0] == _FILL):
                     if (lines[line] == _FILL).all():
                         raise InputError(
-                            f"{name}: line {first_block * PULSES + line} is missing; "
+                            f"{name}: line {first + line} is missing; "
                             "the file is corrupt or was never finished"
                         )
                 return np.asarray(codes, codes.dtype.newbyteorder("="))
             values = self._variables[name][first_block:end_block]
             return np.ma.filled(values.astype(np.float64), np.nan)
 
+    def _per_block(self, blocks: int) -> Iterator[tuple[int, dict[str, NDArray[Any]]]]:
+        """The first of every `blocks` blocks, and their geometry."""
+        names = [name for name in self._variables if name not in PER_LINE]
+        for first in range(0, -(-self.lines // PULSES), blocks):
+            yield first, {name: self._read(name, first, first + blocks) for name in names}
+
     def check(self, config: Config) -> None:
         """Check the shapes and all the geometry. Codes are checked as they are read."""
         with reading(self.path, "the capture"):
             check_shapes(self._shapes(), config)
-        for first in range(0, -(-self.lines // PULSES), _BLOCKS_CHECKED_AT_ONCE):
-            end = first + _BLOCKS_CHECKED_AT_ONCE
-            arrays = {n: self._read(n, first, end) for n in self._variables if n not in PER_LINE}
+        for first, arrays in self._per_block(_BLOCKS_CHECKED_AT_ONCE):
             with reading(self.path, "the geometry"):
                 check_geometry(arrays, config, first)
+
+    def unchecked_chunks(self, blocks: int) -> Iterator[Chunk]:
+        """`chunks` for a model, which checks each one itself."""
+        if self._pieces is None and math.prod(self._shapes()["echo"]) >= _MANY_CODES:
+            from bittrue.io.pieces import Pieces
+
+            self._pieces = Pieces(self.path)
+        names = [name for name in self._variables if name in PER_LINE]
+        for start, geometry in self._per_block(blocks * -(-_BLOCKS_CHECKED_AT_ONCE // blocks)):
+            for at in range(0, len(geometry["altitude"]), blocks):
+                first = start + at
+                codes = {name: self._read(name, first, first + blocks) for name in names}
+                yield Chunk(**codes, **{n: v[at : at + blocks] for n, v in geometry.items()})
 
     def chunks(self, config: Config, blocks: int = 8) -> Iterator[Chunk]:
         """The whole capture, checked against `config`, `blocks` 9-line blocks at a time."""
         self.check(config)
-        for first in range(0, -(-self.lines // PULSES), blocks):
-            arrays = {name: self._read(name, first, first + blocks) for name in self._variables}
-            chunk = Chunk(**arrays)
+        for index, chunk in enumerate(self.unchecked_chunks(blocks)):
             with reading(self.path, "the capture"):
-                chunk.check(config, first * PULSES)
+                chunk.check(config, index * blocks * PULSES)
             yield chunk
 
 

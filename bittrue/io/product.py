@@ -64,6 +64,8 @@ VARIABLES = {
 _UNITS = "coefficient_units"
 _SATURATION = "saturation_"
 _CHUNK_BYTES = 1 << 16
+# Most of the library's time for a row is that of the call.
+_WRITES_HELD = 16
 
 
 def _sizes(config: Config) -> dict[str, int]:
@@ -95,8 +97,9 @@ class ProductWriter:
     ) -> None:
         self._dataset = dataset
         self._groups = [dataset.createGroup(swath) for swath in SWATHS]
-        #: How many rows or intervals of each variable are written.
+        #: How many rows or intervals of each variable are taken.
         self.counts = dict.fromkeys(VARIABLES, 0)
+        self._held: dict[str, list[NDArray[Any]]] = {name: [] for name in VARIABLES}
         sizes = _sizes(config)
         for group in self._groups:
             for name, size in sizes.items():
@@ -142,11 +145,23 @@ class ProductWriter:
     def write(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         """Append rows. Names that are not products, such as taps, are passed over."""
         for name in arrays.keys() & VARIABLES.keys():
-            rows, first = arrays[name], self.counts[name]
+            self._held[name].append(np.array(arrays[name]))
+            self.counts[name] += len(arrays[name])
+            if len(self._held[name]) == _WRITES_HELD:
+                self._flush(name)
+
+    def _flush(self, name: str) -> None:
+        if held := self._held[name]:
+            rows, end = np.concatenate(held), self.counts[name]
             for swath, group in enumerate(self._groups):
                 values = rows[:, swath] if VARIABLES[name].per_swath else rows
-                group[name][first : first + len(rows)] = values
-            self.counts[name] += len(rows)
+                group[name][end - len(rows) : end] = values
+            held.clear()
+
+    def flush(self) -> None:
+        """Write the rows that are held."""
+        for name in VARIABLES:
+            self._flush(name)
 
     def set_track(self, track: NadirTrack) -> None:
         """Place the rows on the Earth, given nadir at each."""
@@ -184,6 +199,7 @@ def write_product(
         fill = dataset[SWATHS[0]]["doppler_estimate"]._FillValue
         if missing > 0:
             writer.write({"doppler_estimate": np.full((missing, 2, 2), fill)})
+        writer.flush()
 
 
 class Product:
