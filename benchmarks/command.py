@@ -1,80 +1,106 @@
 """The command as a user runs it: memory, time against length, and start-up."""
 
+import compileall
 import os
+import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from benchmarks.inputs import LONG, MIDDLE, SHORT, capture
 from benchmarks.timing import Figure
-from bittrue.io.capture import write_capture
-from bittrue.stream.chunk import Chunk
 
-SHORT_LINES = 648
+#: The release whose first run ours must not outlast. It is taken from this repository's history.
+RELEASE = "d0ccf47"
+ROOT = Path(__file__).parents[1]
 
 # A child's peak memory starts at its parent's, so a small process stands between.
 _MEASURED = (
     "import resource, subprocess, sys;"
-    "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
+    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 
 
-def _run(cache: Path, *arguments: object) -> tuple[float, float]:
-    """Seconds, and peak megabytes."""
-    command = [sys.executable, "-c", _MEASURED, sys.executable, "-m", "bittrue"]
+class _Run(NamedTuple):
+    seconds: float
+    megabytes: float  #: at the peak
+    compiled: bool  #: it said so
+
+
+def _run(cache: Path, *arguments: object, source: Path = ROOT) -> _Run:
+    command = [sys.executable, "-c", _MEASURED, sys.executable, "-m", "bittrue", *arguments]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
     start = time.perf_counter()
-    kilobytes = subprocess.check_output([*command, *map(str, arguments)], env=environment)
-    return time.perf_counter() - start, int(kilobytes) * 1024 / 1e6
+    done = subprocess.run(
+        list(map(str, command)), env=environment, cwd=source, capture_output=True, check=True
+    )
+    seconds = time.perf_counter() - start
+    return _Run(seconds, int(done.stdout) * 1024 / 1e6, b"compiling" in done.stderr)
 
 
-def measure(chunk: Chunk) -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        cache, product = folder / "cache", folder / "product.nc"
-        for factor in 1, 5, 10:
-            with write_capture(folder / f"{factor}.nc", factor * SHORT_LINES) as writer:
-                for _ in range(factor * SHORT_LINES // chunk.lines):
-                    writer.write(chunk)
+def _released(folder: Path) -> Path | None:
+    """The release's sources, if git has them."""
+    archive, source = folder / "released.tar", folder / "released"
+    command = ["git", "archive", "-o", str(archive), RELEASE, "bittrue"]
+    try:
+        subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    shutil.unpack_archive(archive, source)
+    compileall.compile_dir(source, quiet=1)
+    return source
 
-        def process(factor: int, *options: object) -> tuple[float, float]:
-            return _run(cache, "process", folder / f"{factor}.nc", "-o", product, *options)
 
-        def compiled() -> dict[Path, int]:
-            return {path: path.stat().st_mtime_ns for path in cache.rglob("*.nb?")}
+def measure(folder: Path) -> Iterator[Figure]:
+    cache, product, widths = folder / "cache", folder / "product.nc", folder / "widths.toml"
 
-        seconds = min(_run(cache, "--help")[0] for _ in range(5))
-        yield Figure("bittrue --help", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
-        yield Figure("process, 648 lines, first run (compiles)", f"{process(1)[0]:.1f} s")
-        first = compiled()
-        (short, small), (middle, _), (long, large) = (
-            min(process(factor) for _ in range(3)) for factor in (1, 5, 10)
-        )
-        widths = folder / "widths.toml"
+    def process(lines: int, *options: object) -> _Run:
+        return _run(cache, "process", capture(folder, lines), "-o", product, *options)
 
-        def with_fft_width(width: int) -> None:
-            words = f"fft.width = {width}\ntwiddle.width = {width}\nbeam.width = {width - 6}"
-            widths.write_text(f'[words]\nrounding = "floor"\n{words}\n')
-            process(1, "--config", widths)
+    def compiled() -> dict[Path, int]:
+        return {path: path.stat().st_mtime_ns for path in cache.rglob("*.nb?")}
 
-        with_fft_width(19)
-        again = len(compiled().items() - first.items())
-        with_fft_width(29)  # too wide for doubles, so this compiles the transforms in integers
-        first = compiled()
-        with_fft_width(27)
-        again += len(compiled().items() - first.items())
-        yield Figure(
-            "kernels compiled later, new widths too", str(again), "0", bool(first) and not again
-        )
-        yield Figure(
-            "process, 648, 3240 and 6480 lines", f"{short:.1f}, {middle:.1f}, {long:.1f} s"
-        )
-        yield Figure(
-            "peak memory, 648 and 6480 lines",
-            f"{small:.0f}, {large:.0f} MB",
-            "1 GB; within 10%",
-            large < min(1000, 1.1 * small),
-        )
+    def with_widths(rounding: str, **words: int) -> None:
+        lines = [f"{name}.width = {width}" for name, width in words.items()]
+        widths.write_text("\n".join(["[words]", f'rounding = "{rounding}"', *lines, ""]))
+        process(SHORT, "--config", widths)
+
+    seconds = min(_run(cache, "--help").seconds for _ in range(5))
+    yield Figure("bittrue --help", f"{seconds:.2f} s", "0.5 s", seconds < 0.5)
+
+    cold, first = process(SHORT), compiled()
+    name, value = f"process, {SHORT} lines, first run (compiles)", f"{cold.seconds:.1f} s"
+    if (source := _released(folder)) is None:
+        yield Figure(name, value, f"not compared: git has no {RELEASE}")
+    else:
+        arguments = "process", capture(folder, SHORT), "-o", product
+        before = _run(folder / "released cache", *arguments, source=source).seconds
+        yield Figure(name, value, f"{RELEASE}: {before:.1f} s", cold.seconds <= before)
+    short, middle, long = (min(process(lines) for _ in range(3)) for lines in (SHORT, MIDDLE, LONG))
+    says = cold.compiled and not short.compiled
+    yield Figure("only that run says that it is compiling", "yes" if says else "no", "yes", says)
+
+    with_widths("floor", fft=19, twiddle=19, beam=13)
+    with_widths("half_away", coregistered=30, derotated=30, beam=30)
+    again = len(compiled().items() - first.items())
+    with_widths("floor", fft=29, twiddle=29, beam=23)  # this compiles the transforms in integers
+    first = compiled()
+    with_widths("floor", fft=27, twiddle=27, beam=21)
+    again += len(compiled().items() - first.items())
+    yield Figure(
+        "kernels compiled later, new widths too", str(again), "0", bool(first) and not again
+    )
+    yield Figure(
+        f"process, {SHORT}, {MIDDLE} and {LONG} lines",
+        f"{short.seconds:.1f}, {middle.seconds:.1f}, {long.seconds:.1f} s",
+    )
+    yield Figure(
+        f"peak memory, {SHORT} and {LONG} lines",
+        f"{short.megabytes:.0f}, {long.megabytes:.0f} MB",
+        "1 GB; within 10%",
+        long.megabytes < min(1000, 1.1 * short.megabytes),
+    )
