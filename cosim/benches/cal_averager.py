@@ -34,6 +34,15 @@ async def held(driver: Driver, beats: int) -> None:
     await driver.play()
 
 
+async def reset_in_mid_pulse(driver: Driver) -> None:
+    """A reset while an averaged pulse is leaving, which few of a case's beats do."""
+    (phase,), (sink,) = driver.recording.phases, driver.monitors
+    await driver.set_up(phase)
+    await driver.stream(phase, until=lambda: sink.board.sample > 0)
+    await driver.reset()
+    await driver.play()
+
+
 def trials(config: Config) -> list[Trial]:
     section = config.calibration
     line = LINE_PULSES * section.samples
@@ -44,7 +53,9 @@ def trials(config: Config) -> list[Trial]:
     timed = Trial("scene", max_clocks=clocks + latency_bound(config))
     # Two beats fill the output buffer. The next averages are then due before the pipeline can move.
     script = partial(held, beats=AVERAGED_PULSES * section.samples - 2)
-    return average_trials(BLOCK, False, [timed, Trial("long", script=script, label="held")])
+    scripts = {"held": script, "cut": reset_in_mid_pulse}
+    long = (Trial("long", script=script, label=label) for label, script in scripts.items())
+    return average_trials(BLOCK, False, [timed, *long])
 
 
 def _intervals(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
