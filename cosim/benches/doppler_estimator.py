@@ -40,10 +40,10 @@ async def never_waits(driver: Driver) -> None:
 
 
 async def held_outputs(driver: Driver) -> None:
-    """Each output in turn is refused until the block comes to a stop. Nothing may be lost."""
+    """Each output in turn is refused until the block comes to a stop, and again a beat later."""
     await driver.set_up(driver.recording.phases[0])
     sinks = driver.monitors
-    for held in sinks:
+    for held in [sink for sink in sinks for _ in range(2)]:
         driver.monitors = [sink for sink in sinks if sink is not held]
         held.ready.value = 0
         still = 0
@@ -51,6 +51,7 @@ async def held_outputs(driver: Driver) -> None:
             still = 0 if any(await driver.tick()) else still + 1
         held.ready.value = 1
         driver.monitors = sinks
+        await driver.tick()
     await _finish(driver)
 
 

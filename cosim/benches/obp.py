@@ -79,6 +79,8 @@ def _hollow_counts() -> Rig:
         Trial("flags", script=_hollow_scripts.cut_headers, label="cut"),
         Trial("flags", script=_hollow_scripts.busy_alone, label="busy"),
         Trial("intervals", script=_hollow_scripts.whole_run),
+        # Its reset finds the counters at their highest.
+        Trial("flags", script=_hollow_scripts.whole_run, label="afresh"),
     ]
     return Rig(block, config, chosen, _hollow.hollow_out)
 
