@@ -119,7 +119,8 @@ def _noise(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """Any codes at all. Three windows in four are then moved to where no limit hides the bits."""
     lines = np.column_stack([any_codes(rng, (case_lines(config),), f) for f in _formats(config)])
     nadir = lines[:, 0] - lines[:, 1]
-    near = nadir + (nadir * rng.random(len(lines)) ** 3 / 30).astype(np.int64)
+    share = rng.random(len(lines))
+    near = nadir + (nadir * (share * share * share) / 30).astype(np.int64)
     moved = np.arange(len(lines)) % 4 != 3
     lines[moved, 2] = np.clip(near, 0, config.words.length.format.max_code)[moved]
     return _run(config, lines.tolist())
@@ -129,15 +130,19 @@ def _corners(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     return _run(config, itertools.product(*((f.min_code, f.max_code) for f in _formats(config))))
 
 
+def _other_side(hypotenuse: float, side: float) -> float:
+    return math.sqrt(hypotenuse * hypotenuse - side * side)
+
+
 def _limits(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """Lines that meet, half way along, nadir and then each of the three limits."""
     radar, radius = config.radar, config.orbit.radius_m
 
     def slant(altitude: float, sine: float) -> float:
         orbit = radius + altitude
-        return orbit * math.sqrt(1 - sine**2) - math.sqrt(radius**2 - (orbit * sine) ** 2)
+        return orbit * _other_side(1, sine) - _other_side(radius, orbit * sine)
 
-    steepest = math.sqrt(1 - (1 - 2.0**geometry.VERSINE_INTEGER_BITS) ** 2)
+    steepest = _other_side(1, 1 - 2.0**geometry.VERSINE_INTEGER_BITS)
     middles = (
         (9e5, 9e5),
         (1e6, 1e6 + 2.0**geometry.BEYOND_NADIR_BITS),
