@@ -15,6 +15,7 @@ from ..rigs import preset
 from ..scoreboard import Fault
 from ..streams import known
 from ..trials import Bench, Rig, Trial, standard_trials
+from ._external import external_rigs
 from ._extremes import VARIANTS
 
 
@@ -52,7 +53,7 @@ def rigs() -> dict[str, Rig]:
     flight = load_config("flight")
     script = partial(emptied, words=2 * PULSES * flight.radar.bins)
     chosen = [replace(trial, script=script) for trial in trials(flight)]
-    return {"flight": Rig(BLOCK, flight, chosen, _third_stride)}
+    return {"flight": Rig(BLOCK, flight, chosen, _third_stride), **external_rigs()}
 
 
 # The lines of `other_words` are several times as long as those of the variants.
