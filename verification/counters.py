@@ -30,7 +30,7 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
         "doppler_sums": {"number": radar.samples - 1, "address_1": 2 * windowed - 1},
         "doppler_fit": {"which": 3, "step": phase + 3},
         "arctangent": {"step": phase},
-        "geometry": {"bin_0": radar.bins - 1},
+        "geometry_bins": {"bin": radar.bins - 1},
         "beamformer_core": {"bin_0": radar.bins - 1, "beam_24": BEAMS - 1},
         "corner_turn": {"line": line, "blocks": 2, "swaths": 2, "room": (line + 1) * radar.bins},
         "multilook": {"beam": BEAMS - 1},
@@ -69,7 +69,8 @@ def _top(config: Config) -> dict[str, dict[str, int]]:
             **{"unsent_blocks": _BLOCKS_HELD, "unformed_swaths": 2 * _BLOCKS_HELD},
         },
         "obp_registers": {"next_offset": config.range_compression.fft_size - 1},
-        "obp_replay": {"beat": radar.bins - 1, "turn": 2 * PULSES - 1},
+        "obp_geometry": {"owed": 64},
+        "obp_replay": {"head": radar.bins - 1, "beat": radar.bins - 1, "turn": 2 * PULSES - 1},
         "obp_join": {"turn": BEAMS - 1},
         "obp_schedule": {
             **{"step": len(STEPS) - 1, "index": ENDLESS, "line": ENDLESS},

@@ -169,9 +169,8 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
             2 * grid.pixels * 3 * (look + growth(bins * grid.posting_blocks)),
         ),
     }
-    # The top has a compressor for each channel, geometry on both sides of the corner turn, and
-    # one line of delays.
-    twice = costs["range_compressor"] + costs["geometry"] + Cost(0, bins * bits["delay"])
+    # The top has a compressor for each channel, and one line of delays.
+    twice = costs["range_compressor"] + Cost(0, bins * bits["delay"])
     return costs | {"obp": sum((cost for name, cost in costs.items() if name != "fft"), twice)}
 
 

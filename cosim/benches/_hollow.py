@@ -36,7 +36,7 @@ PLAYED = {
     "averages": "chain.cal_averager.m_axis",
     "looks": "chain.interferometer.m_axis",
 }
-GEOMETRY = "chain.early_geometry.m_axis"
+GEOMETRY = "chain.geometry.m_axis_early"
 #: Inputs of stand-ins, which show the lines that the top frames and replays.
 ECHOES, PULSES_IN, DELAYS = (
     f"chain.{block}.s_axis" for block in ("doppler_estimator", "cal_averager", "sinc_interpolator")
@@ -51,16 +51,26 @@ def flight_drain() -> int:
     return obp.drain_clocks(load_config("flight"))
 
 
+def _inner_ports(config: Config, block: str) -> Ports:
+    """The top's geometry has an output for each side of the corner turn."""
+    ports = find_block(block).ports(config)
+    if block != "geometry":
+        return ports
+    ways = (replace(ports.outputs[0], name=f"m_axis_{way}") for way in ("early", "late"))
+    return replace(ports, outputs=tuple(ways))
+
+
 def hollow_out(hdl: Path, config: Config) -> None:
     for name in probes.BLOCKS:
-        write_stand_in(hdl, name, find_block(name).ports(config))
+        unit = "bt_obp_geometry" if name == "geometry" else f"bt_{name}"
+        write_stand_in(hdl, unit, COUNTS[name], _inner_ports(config, name))
     preset(hdl, "bt_obp_control", blocks=_BLOCKS)
     preset(hdl, "bt_obp_schedule", index=_INDEX, line=_LINE)
 
 
-def _inner(config: Config, path: str, block: str = "") -> Stream:
+def _inner(config: Config, path: str) -> Stream:
     _, instance, name = path.split(".")
-    streams = find_block(block or instance).ports(config).streams
+    streams = _inner_ports(config, instance).streams
     return replace(next(stream for stream in streams if stream.name == name), name=path)
 
 
@@ -69,7 +79,7 @@ def _ports(config: Config, lines_watched: bool) -> Ports:
     inputs = *ports.inputs, *(_inner(config, path) for path in PLAYED.values())
     outputs = ports.outputs
     if lines_watched:
-        inputs += (_inner(config, GEOMETRY, "geometry"),)
+        inputs += (_inner(config, GEOMETRY),)
         outputs = *(_inner(config, path) for path in (ECHOES, PULSES_IN, DELAYS)), *outputs
     return replace(ports, inputs=inputs, outputs=outputs, probes=(), quiet_clocks=200)
 
@@ -126,11 +136,11 @@ def first_lines(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     echoes, first_pulses = channel_columns(chunk.echo[0]), channel_columns(pulses[0, 0])
     delay = any_codes(rng, (config.radar.bins,), config.words.delay.format)
 
-    def delays(path: str, codes: np.ndarray, block: str = "") -> Columns:
-        zeros = {field.name: 0 for field in _inner(config, path, block).fields}
+    def delays(path: str, codes: np.ndarray) -> Columns:
+        zeros = {field.name: 0 for field in _inner(config, path).fields}
         return zeros | {"delay": codes, "last": False}
 
-    geometry = delays(GEOMETRY, delay, "geometry")
+    geometry = delays(GEOMETRY, delay)
     inputs = {"s_axis": echoes, "s_axis_cal": first_pulses, GEOMETRY: geometry}
     inner = {ECHOES: echoes, PULSES_IN: first_pulses, DELAYS: delays(DELAYS, np.tile(delay, 2))}
     yield Segment(

@@ -15,23 +15,23 @@ COUNTS = {name: 0xF000_0000 + (n << 24) for n, name in enumerate(BLOCKS)}
 COUNTS["range_compressor"] //= 2
 
 
-def _verilog(name: str, ports: Ports) -> str:
+def _verilog(unit: str, own_count: int, ports: Ports) -> str:
     declared = []
     for port, (direction, width) in ports.signals().items():
-        value = COUNTS[name] if port == "saturation_count" else port.endswith(("valid", "ready"))
+        value = own_count if port == "saturation_count" else port.endswith(("valid", "ready"))
         driven = f"output reg [{width - 1}:0] {port} = {width}'d{value:d}"
         declared.append(driven if direction == "out" else f"input wire [{width - 1}:0] {port}")
-    count = f"32'd{COUNTS[name]}"
+    count = f"32'd{own_count}"
     body = f"""  always @(posedge clk)
     if (rst) saturation_count <= {count};
     else if (table_write) saturation_count <= {count} + table_address;
 """
     head = ",\n    ".join(declared)
-    return f"module bt_{name} (\n    {head}\n);\n{body if ports.tables else ''}endmodule\n"
+    return f"module {unit} (\n    {head}\n);\n{body if ports.tables else ''}endmodule\n"
 
 
-def _vhdl(name: str, ports: Ports) -> str:
-    count, declared = f'32d"{COUNTS[name]}"', []
+def _vhdl(unit: str, own_count: int, ports: Ports) -> str:
+    count, declared = f'32d"{own_count}"', []
     for port, (direction, width) in ports.signals().items():
         if width == 1 and port != "table_address":
             kind, value = "std_logic", "'1'" if port.endswith(("valid", "ready")) else "'0'"
@@ -55,21 +55,21 @@ def _vhdl(name: str, ports: Ports) -> str:
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
 
-entity bt_{name} is
+entity {unit} is
   port (
     {head}
   );
 end entity;
 
-architecture hollow of bt_{name} is
+architecture hollow of {unit} is
 begin
 {body if ports.tables else ""}end architecture;
 """
 
 
-def write_stand_in(hdl: Path, name: str, ports: Ports) -> None:
-    """In place of the block's own file."""
+def write_stand_in(hdl: Path, unit: str, own_count: int, ports: Ports) -> None:
+    """In place of the unit's own file."""
     if (hdl / "verilog").is_dir():
-        unit_file(f"bt_{name}", "verilog", hdl).write_text(_verilog(name, ports), "ascii")
+        unit_file(unit, "verilog", hdl).write_text(_verilog(unit, own_count, ports), "ascii")
     if (hdl / "vhdl").is_dir():
-        unit_file(f"bt_{name}", "vhdl", hdl).write_text(_vhdl(name, ports), "ascii")
+        unit_file(unit, "vhdl", hdl).write_text(_vhdl(unit, own_count, ports), "ascii")

@@ -1,8 +1,5 @@
 // The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/definition/obp.py.
 // The testbench watches each block's output here, by the names that end in _tdata and so on.
-//
-// The geometry is needed on both sides of the corner turn, a block apart in time. Working it out
-// twice takes less than the RAM to keep it.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
@@ -66,7 +63,6 @@ module bt_obp_chain (
   localparam integer DOPPLER = `BT_DOPPLER_WIDTH, LOOK = `BT_INTERFEROGRAM_WIDTH;
   localparam integer COEFFICIENT = `BT_REFERENCE_WIDTH, RANGE = `BT_GROUND_RANGE_WIDTH;
   localparam integer SAMPLE = `BT_DOPPLER_SAMPLE_WIDTH, BLOCKS = `BT_DOPPLER_BLOCKS_WIDTH;
-  localparam integer LENGTHS = 2 * `BT_LENGTH_WIDTH + `BT_TOPOGRAPHY_WIDTH;
   // Where the fields of the geometry lie.
   localparam integer DELAY_AT = `BT_SINE_WIDTH, PHASE_AT = DELAY_AT + `BT_DELAY_WIDTH;
   localparam integer RANGE_AT = PHASE_AT + `BT_FLATTEN_PHASE_WIDTH;
@@ -100,8 +96,8 @@ module bt_obp_chain (
   endgenerate
 
   // Raw samples: calibration, the Doppler loop and range compression.
-  wire [2:0] raw_valid, raw_ready, begun_valid, begun_ready;
-  wire [1:0] channel_valid, channel_ready, channel_last;
+  wire [2:0] raw_valid, raw_ready;
+  wire [1:0] begun_valid, begun_ready, channel_valid, channel_ready, channel_last;
   wire [4*COMPRESSED-1:0] compressed_tdata;
   wire [63:0] channel_counts;
   wire [31:0] unused_cal_count, unused_doppler_count;
@@ -122,7 +118,7 @@ module bt_obp_chain (
       .out_valid(raw_valid), .out_ready(raw_ready)
   );
 
-  bt_fork #(.WAYS(4)) block_fork (
+  bt_fork #(.WAYS(3)) block_fork (
       .clk(clk), .rst(rst), .in_valid(block_tvalid), .in_ready(block_tready),
       .out_valid({lengths_tvalid, begun_valid}), .out_ready({lengths_tready, begun_ready})
   );
@@ -175,6 +171,8 @@ module bt_obp_chain (
   wire [1:0] line_valid, line_ready;
   wire [`BT_GEOMETRY_OUT_WIDTH-1:0] early_geometry_tdata;
   wire early_geometry_tvalid, early_geometry_tready, early_geometry_tlast;
+  wire [`BT_GEOMETRY_OUT_WIDTH-1:0] late_geometry_tdata;
+  wire late_geometry_tvalid, late_geometry_tready, late_geometry_tlast;
   wire [`BT_DELAY_WIDTH-1:0] delay;
   wire delay_valid, sinc_ready;
   wire [4*`BT_COREGISTERED_WIDTH-1:0] coregistered_tdata;
@@ -182,7 +180,7 @@ module bt_obp_chain (
   wire compressed_tready;
   wire compressed_tvalid = &channel_valid;
   wire compressed_tlast = &channel_last;
-  wire unused_early_geometry = &{early_geometry_tdata, early_geometry_tlast};
+  wire unused_geometry = &{early_geometry_tdata, early_geometry_tlast, late_geometry_tdata};
 
   assign channel_ready = {2{compressed_tready}} & {channel_valid[0], channel_valid[1]};
 
@@ -200,13 +198,14 @@ module bt_obp_chain (
       .m_axis_tready(image_tready), .m_axis_tlast(image_tlast)
   );
 
-  // This one runs once for each block, as the model does, so it gives the saturation count.
-  bt_geometry early_geometry (
+  bt_obp_geometry geometry (
       .clk(clk), .rst(rst), .saturation_count(saturation_counts[32+:32]),
       .s_axis_tdata(block_lengths), .s_axis_tvalid(begun_valid[1]),
       .s_axis_tready(begun_ready[1]), .s_axis_tlast(1'b1),
-      .m_axis_tdata(early_geometry_tdata), .m_axis_tvalid(early_geometry_tvalid),
-      .m_axis_tready(early_geometry_tready), .m_axis_tlast(early_geometry_tlast)
+      .m_axis_early_tdata(early_geometry_tdata), .m_axis_early_tvalid(early_geometry_tvalid),
+      .m_axis_early_tready(early_geometry_tready), .m_axis_early_tlast(early_geometry_tlast),
+      .m_axis_late_tdata(late_geometry_tdata), .m_axis_late_tvalid(late_geometry_tvalid),
+      .m_axis_late_tready(late_geometry_tready), .m_axis_late_tlast(late_geometry_tlast)
   );
 
   bt_obp_replay #(.WIDTH(`BT_DELAY_WIDTH), .DEPTH(`BT_BINS), .TIMES(18)) delays (
@@ -227,19 +226,11 @@ module bt_obp_chain (
       .m_axis_tready(coregistered_tready), .m_axis_tlast(coregistered_tlast)
   );
 
-  // The corner turn. A block's Doppler and lengths wait in FIFOs until its lines are in.
+  // The corner turn. A block's Doppler waits in a FIFO until its lines are in.
   wire [2*DOPPLER-1:0] centroid;
   wire centroid_valid, centroid_ready, centroid_last;
-  wire [LENGTHS-1:0] lengths;
-  wire lengths_valid, lengths_ready, lengths_last, request_valid, request_ready;
-  wire unused_main_ready;
-  wire [3:0] unused_swath;
   wire [4*`BT_BEAM_WIDTH-1:0] beams_tdata;
   wire beams_tvalid, beams_tready, beams_tlast;
-  wire [`BT_GEOMETRY_OUT_WIDTH-1:0] late_geometry_tdata;
-  wire late_geometry_tvalid, late_geometry_tready, late_geometry_tlast;
-  wire [31:0] unused_geometry_count;
-  wire unused_late_geometry = &late_geometry_tdata;
 
   bt_fifo #(.WIDTH(2 * DOPPLER), .DEPTH(4)) waiting_doppler (
       .clk(clk), .rst(rst),
@@ -260,28 +251,6 @@ module bt_obp_chain (
       .s_axis_doppler_tready(centroid_ready), .s_axis_doppler_tlast(centroid_last),
       .m_axis_tdata(beams_tdata), .m_axis_tvalid(beams_tvalid),
       .m_axis_tready(beams_tready), .m_axis_tlast(beams_tlast)
-  );
-
-  bt_fifo #(.WIDTH(LENGTHS), .DEPTH(4)) waiting_lengths (
-      .clk(clk), .rst(rst),
-      .s_axis_tdata(block_lengths), .s_axis_tvalid(begun_valid[2]),
-      .s_axis_tready(begun_ready[2]), .s_axis_tlast(1'b1),
-      .m_axis_tdata(lengths), .m_axis_tvalid(lengths_valid),
-      .m_axis_tready(lengths_ready), .m_axis_tlast(lengths_last)
-  );
-
-  bt_obp_join #(.TIMES(2)) each_swath (
-      .clk(clk), .rst(rst), .main_valid(1'b1), .main_ready(unused_main_ready),
-      .side_valid(lengths_valid), .side_ready(lengths_ready),
-      .out_valid(request_valid), .out_ready(request_ready), .turn(unused_swath)
-  );
-
-  bt_geometry late_geometry (
-      .clk(clk), .rst(rst), .saturation_count(unused_geometry_count),
-      .s_axis_tdata(lengths), .s_axis_tvalid(request_valid),
-      .s_axis_tready(request_ready), .s_axis_tlast(lengths_last),
-      .m_axis_tdata(late_geometry_tdata), .m_axis_tvalid(late_geometry_tvalid),
-      .m_axis_tready(late_geometry_tready), .m_axis_tlast(late_geometry_tlast)
   );
 
   // Beams, nine to a bin: the interferogram and its averages.

@@ -1,4 +1,5 @@
-// Gives each line TIMES times: once as it arrives, and then from RAM. Latency 1.
+// Gives each line TIMES times, from RAM. The next line is written behind the last reading, so it
+// may arrive more slowly than it leaves. Latency 2.
 `timescale 1ns / 1ps
 `default_nettype none
 
@@ -25,42 +26,49 @@ module bt_obp_replay #(
     end
   endgenerate
 
-  reg [BITS-1:0] beat;
+  reg [BITS-1:0] head, beat;  // the next to be written, and read
   reg [TURN_BITS-1:0] turn;
-  reg fresh_1;
-  reg [WIDTH-1:0] arrived_1;
-  wire [WIDTH-1:0] stored_1;
+  reg complete;  // all of the line that is being read has arrived
 
-  wire fresh = turn == 0;
+  wire apart = head != beat;
+  wire last_turn = turn == LAST_TURN[TURN_BITS-1:0];
   wire last = beat == LAST_BEAT[BITS-1:0];
+  wire filled = head == LAST_BEAT[BITS-1:0];
   wire advance = m_axis_tready || !m_axis_tvalid;
-  wire step = advance && (s_axis_tvalid || !fresh);
+  wire step = advance && (complete || apart);
+  wire store = s_axis_tvalid && s_axis_tready;
 
-  assign s_axis_tready = advance && fresh;
-  assign m_axis_tdata  = fresh_1 ? arrived_1 : stored_1;
+  assign s_axis_tready = !complete || (last_turn && apart);
 
   bt_ram #(
       .WIDTH(WIDTH),
       .DEPTH(DEPTH)
   ) line (
       .clk          (clk),
-      .write        (step && fresh),
-      .write_address(beat),
+      .write        (store),
+      .write_address(head),
       .write_data   (s_axis_tdata),
       .read         (step),
       .read_address (beat),
-      .read_data    (stored_1)
+      .read_data    (m_axis_tdata)
   );
 
   always @(posedge clk) begin
     if (advance) m_axis_tvalid <= step;
+    if (store) begin
+      head <= filled ? 0 : head + 1'b1;
+      if (filled) complete <= 1'b1;
+    end
     if (step) begin
-      fresh_1 <= fresh;
-      arrived_1 <= s_axis_tdata;
       beat <= last ? 0 : beat + 1'b1;
-      if (last) turn <= turn == LAST_TURN[TURN_BITS-1:0] ? 0 : turn + 1'b1;
+      if (last) begin
+        turn <= last_turn ? 0 : turn + 1'b1;
+        complete <= !last_turn;
+      end
     end
     if (rst) begin
+      complete <= 1'b0;
+      head <= 0;
       beat <= 0;
       turn <= 0;
       m_axis_tvalid <= 1'b0;

@@ -1,8 +1,5 @@
 -- The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/definition/obp.py.
 -- The testbench watches each block's output here, by the names that end in _tdata and so on.
---
--- The geometry is needed on both sides of the corner turn, a block apart in time. Working it out
--- twice takes less than the RAM to keep it.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -104,7 +101,7 @@ architecture rtl of bt_obp_chain is
 
   -- Raw samples.
   signal raw_valid, raw_ready                          : std_logic_vector(2 downto 0);
-  signal begun_valid, begun_ready                      : std_logic_vector(3 downto 0);
+  signal begun_valid, begun_ready                      : std_logic_vector(2 downto 0);
   signal channel_valid, channel_ready, channel_last    : pair;
   signal channel_counts                                : std_logic_vector(63 downto 0);
   signal doppler_tdata                                 : std_logic_vector(applied_tdata'range);
@@ -115,6 +112,7 @@ architecture rtl of bt_obp_chain is
   signal compressed_tdata     : std_logic_vector(4 * BT_COMPRESSED_WIDTH - 1 downto 0);
   signal imaged               : std_logic_vector(2 * BT_COMPRESSED_WIDTH - 1 downto 0);
   signal early_geometry_tdata : geometry_beat;
+  signal late_geometry_tdata  : geometry_beat;
   signal delay                : std_logic_vector(BT_DELAY_WIDTH - 1 downto 0);
   signal sinc_data            : std_logic_vector(compressed_tdata'high + BT_DELAY_WIDTH downto 0);
   signal coregistered_tdata   : std_logic_vector(4 * BT_COREGISTERED_WIDTH - 1 downto 0);
@@ -122,20 +120,16 @@ architecture rtl of bt_obp_chain is
   signal line_valid, line_ready                                             : pair;
   signal compressed_tvalid, compressed_tready, compressed_tlast             : std_logic;
   signal early_geometry_tvalid, early_geometry_tready, early_geometry_tlast : std_logic;
+  signal late_geometry_tvalid, late_geometry_tready, late_geometry_tlast    : std_logic;
   signal delay_valid, delay_ready, sinc_valid, sinc_ready                   : std_logic;
   signal coregistered_tvalid, coregistered_tready, coregistered_tlast       : std_logic;
 
   -- The corner turn.
-  signal centroid            : std_logic_vector(2 * DOPPLER - 1 downto 0);
-  signal lengths             : std_logic_vector(block_lengths'range);
-  signal beams_tdata         : std_logic_vector(4 * BT_BEAM_WIDTH - 1 downto 0);
-  signal late_geometry_tdata : geometry_beat;
+  signal centroid    : std_logic_vector(2 * DOPPLER - 1 downto 0);
+  signal beams_tdata : std_logic_vector(4 * BT_BEAM_WIDTH - 1 downto 0);
 
-  signal centroid_valid, centroid_ready, centroid_last                   : std_logic;
-  signal lengths_valid, lengths_ready, lengths_last                      : std_logic;
-  signal request_valid, request_ready                                    : std_logic;
-  signal beams_tvalid, beams_tready, beams_tlast                         : std_logic;
-  signal late_geometry_tvalid, late_geometry_tready, late_geometry_tlast : std_logic;
+  signal centroid_valid, centroid_ready, centroid_last : std_logic;
+  signal beams_tvalid, beams_tready, beams_tlast       : std_logic;
 
   -- Beams.
   signal phased       : std_logic_vector(beams_tdata'high + BT_FLATTEN_PHASE_WIDTH downto 0);
@@ -174,14 +168,14 @@ begin
     );
 
   block_fork : entity work.bt_fork
-    generic map (WAYS => 4)
+    generic map (WAYS => 3)
     port map (
       clk => clk, rst => rst, in_valid => block_tvalid, in_ready => block_tready,
       out_valid => begun_valid, out_ready => begun_ready
     );
 
-  lengths_tvalid <= begun_valid(3);
-  begun_ready(3) <= lengths_tready;
+  lengths_tvalid <= begun_valid(2);
+  begun_ready(2) <= lengths_tready;
 
   doppler_estimator : entity work.bt_doppler_estimator
     port map (
@@ -273,14 +267,15 @@ begin
       m_axis_tready => image_tready, m_axis_tlast => image_tlast
     );
 
-  -- This one runs once for each block, as the model does, so it gives the saturation count.
-  early_geometry : entity work.bt_geometry
+  geometry : entity work.bt_obp_geometry
     port map (
       clk => clk, rst => rst, saturation_count => saturation_counts(63 downto 32),
       s_axis_tdata => block_lengths, s_axis_tvalid => begun_valid(1),
       s_axis_tready => begun_ready(1), s_axis_tlast => '1',
-      m_axis_tdata => early_geometry_tdata, m_axis_tvalid => early_geometry_tvalid,
-      m_axis_tready => early_geometry_tready, m_axis_tlast => early_geometry_tlast
+      m_axis_early_tdata => early_geometry_tdata, m_axis_early_tvalid => early_geometry_tvalid,
+      m_axis_early_tready => early_geometry_tready, m_axis_early_tlast => early_geometry_tlast,
+      m_axis_late_tdata => late_geometry_tdata, m_axis_late_tvalid => late_geometry_tvalid,
+      m_axis_late_tready => late_geometry_tready, m_axis_late_tlast => late_geometry_tlast
     );
 
   delays : entity work.bt_obp_replay
@@ -307,7 +302,7 @@ begin
       m_axis_tready => coregistered_tready, m_axis_tlast => coregistered_tlast
     );
 
-  -- The corner turn. A block's Doppler and lengths wait in FIFOs until its lines are in.
+  -- The corner turn. A block's Doppler waits in a FIFO until its lines are in.
   waiting_doppler : entity work.bt_fifo
     generic map (WIDTH => centroid'length, DEPTH => 4)
     port map (
@@ -330,33 +325,6 @@ begin
       s_axis_doppler_tready => centroid_ready, s_axis_doppler_tlast => centroid_last,
       m_axis_tdata => beams_tdata, m_axis_tvalid => beams_tvalid,
       m_axis_tready => beams_tready, m_axis_tlast => beams_tlast
-    );
-
-  waiting_lengths : entity work.bt_fifo
-    generic map (WIDTH => lengths'length, DEPTH => 4)
-    port map (
-      clk => clk, rst => rst,
-      s_axis_tdata => block_lengths, s_axis_tvalid => begun_valid(2),
-      s_axis_tready => begun_ready(2), s_axis_tlast => '1',
-      m_axis_tdata => lengths, m_axis_tvalid => lengths_valid,
-      m_axis_tready => lengths_ready, m_axis_tlast => lengths_last
-    );
-
-  each_swath : entity work.bt_obp_join
-    generic map (TIMES => 2)
-    port map (
-      clk => clk, rst => rst, main_valid => '1', main_ready => open,
-      side_valid => lengths_valid, side_ready => lengths_ready,
-      out_valid => request_valid, out_ready => request_ready, turn => open
-    );
-
-  late_geometry : entity work.bt_geometry
-    port map (
-      clk => clk, rst => rst, saturation_count => open,
-      s_axis_tdata => lengths, s_axis_tvalid => request_valid,
-      s_axis_tready => request_ready, s_axis_tlast => lengths_last,
-      m_axis_tdata => late_geometry_tdata, m_axis_tvalid => late_geometry_tvalid,
-      m_axis_tready => late_geometry_tready, m_axis_tlast => late_geometry_tlast
     );
 
   -- Beams, nine to a bin: the interferogram and its averages.

@@ -1,4 +1,5 @@
--- Gives each line TIMES times: once as it arrives, and then from RAM. Latency 1.
+-- Gives each line TIMES times, from RAM. The next line is written behind the last reading, so it
+-- may arrive more slowly than it leaves. Latency 2.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -23,26 +24,26 @@ entity bt_obp_replay is
 end entity;
 
 architecture rtl of bt_obp_replay is
-  signal beat                                 : unsigned(clog2(DEPTH) - 1 downto 0);
-  signal turn                                 : natural range 0 to TIMES - 1;
-  signal fresh, advance, step, store, fresh_1 : std_logic;
-  signal arrived_1, stored_1                  : std_logic_vector(WIDTH - 1 downto 0);
+  signal head, beat : unsigned(clog2(DEPTH) - 1 downto 0);  -- the next to be written, and read
+  signal turn       : natural range 0 to TIMES - 1;
+  signal complete   : std_logic;  -- all of the line that is being read has arrived
 
-  signal m_axis_tvalid_int : std_logic;
+  signal apart, last_turn, advance, step, store : std_logic;
+  signal s_axis_tready_int, m_axis_tvalid_int   : std_logic;
 begin
-  fresh   <= to_logic(turn = 0);
-  advance <= m_axis_tready or not m_axis_tvalid_int;
-  step    <= advance and (s_axis_tvalid or not fresh);
-  store   <= step and fresh;
+  apart     <= to_logic(std_logic_vector(head) /= std_logic_vector(beat));
+  last_turn <= to_logic(turn = TIMES - 1);
+  advance   <= m_axis_tready or not m_axis_tvalid_int;
+  step      <= advance and (complete or apart);
+  store     <= s_axis_tvalid and s_axis_tready_int;
 
-  s_axis_tready <= advance and fresh;
-  m_axis_tdata  <= arrived_1 when fresh_1 = '1' else stored_1;
+  s_axis_tready_int <= not complete or (last_turn and apart);
 
   line : entity work.bt_ram
     generic map (WIDTH => WIDTH, DEPTH => DEPTH)
     port map (
-      clk => clk, write => store, write_address => beat, write_data => s_axis_tdata,
-      read => step, read_address => beat, read_data => stored_1
+      clk => clk, write => store, write_address => head, write_data => s_axis_tdata,
+      read => step, read_address => beat, read_data => m_axis_tdata
     );
 
   p_replay : process (clk)
@@ -51,13 +52,19 @@ begin
       if advance = '1' then
         m_axis_tvalid_int <= step;
       end if;
+      if store = '1' then
+        head <= head + 1;
+        if head = DEPTH - 1 then
+          head     <= (others => '0');
+          complete <= '1';
+        end if;
+      end if;
       if step = '1' then
-        fresh_1   <= fresh;
-        arrived_1 <= s_axis_tdata;
-        beat      <= beat + 1;
+        beat <= beat + 1;
         if beat = DEPTH - 1 then
-          beat <= (others => '0');
-          if turn = TIMES - 1 then
+          beat     <= (others => '0');
+          complete <= not last_turn;
+          if last_turn = '1' then
             turn <= 0;
           else
             turn <= turn + 1;
@@ -65,6 +72,8 @@ begin
         end if;
       end if;
       if rst = '1' then
+        complete          <= '0';
+        head              <= (others => '0');
         beat              <= (others => '0');
         turn              <= 0;
         m_axis_tvalid_int <= '0';
@@ -72,5 +81,6 @@ begin
     end if;
   end process;
 
+  s_axis_tready <= s_axis_tready_int;
   m_axis_tvalid <= m_axis_tvalid_int;
 end architecture;
