@@ -6,7 +6,7 @@ short FIFOs are left out, and memories are not rounded up to whole blocks.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, product
+from itertools import product
 
 from bittrue.config import Config
 from bittrue.config.bits import TABLE, bits_of
@@ -55,24 +55,24 @@ def _tiles(pairs: Iterable[tuple[int, ...]]) -> int:
     return sum(min(pair) > 1 and sum(pair) >= 9 for pair in pairs)
 
 
-def _split(a: int, b: int) -> int:
-    """For `bt_multiply` with signed operands, which it cuts into pieces of 18 by 18."""
-    return _tiles(product(_cut(a, 17, 18), _cut(b, 17, 18)))
+def _split(a: int, b: int, a_signed: bool = True, b_signed: bool = True) -> int:
+    """For `bt_multiply`, which gives the 25-bit input to the operand that then has fewer pieces."""
+
+    def pieces(a_bits: int, b_bits: int, sizes: tuple[int, int]) -> list[tuple[int, ...]]:
+        operands = zip((a_bits, b_bits), sizes, (a_signed, b_signed), strict=True)
+        return list(product(*(_cut(bits, n - 1, n - 1 + sign) for bits, n, sign in operands)))
+
+    spare = a - 1 + a_signed, b - 1 + b_signed
+    return _tiles(pieces(a, b, min((25, 18), (18, 25), key=lambda n: len(pieces(*spare, n)))))
 
 
-def _square(a: int) -> int:
-    """The same for a value times itself. Synthesis makes each cross term once."""
-    return _tiles(combinations_with_replacement(_cut(a, 17, 18), 2))
-
-
-def _unsigned(a: int, b: int) -> int:
-    """For `bt_multiply` with unsigned operands. A piece of 18 by 18 then takes two slices."""
-    pairs = product(_cut(a, 18, 18), _cut(b, 18, 18))
-    return sum(_tiles([(x, y)]) * slices(x + 1, y + 1) for x, y in pairs)
+def _conjugate(a: int, b: int, b_growth: int = 1) -> int:
+    """For `bt_conjugate_product`."""
+    return _split(a + 1, b) + 2 * _split(a, b + b_growth)
 
 
 def _limbs(a: int, b: int) -> int:
-    """For `bt_multiply_shift`, or any product with an unsigned second operand."""
+    """For `bt_multiply_shift`."""
     return _tiles(product(_cut(a, 18, 18), _cut(b, 17, 17)))
 
 
@@ -121,7 +121,8 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
     compressed, ramp, look = bits["compressed"], bits["ramp"], bits["interferogram"]
     beam = bits["beam"]
     open_rows = grid.window_blocks // grid.posting_blocks
-    position, weight = _split(bits["ground_range"] + 1, 26), bits["range_weight"]
+    position = _split(bits["ground_range"] + 2, 24, b_signed=False)
+    weight = bits["range_weight"]
     doppler_frac = bits["doppler"] - config.words.doppler.integer
     range_frac = bits["doppler_range"] - config.words.doppler_range.integer
     forward = _transform(config, bits, inverse=False)
@@ -148,13 +149,15 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
             bins * (2 * PULSES * 4 * bits["coregistered"] + bits["doppler_range"]),
         ),
         "interferometer": _sincos(bits, "flatten_phase", "flatten")
-        + Cost(4 * (_split(beam, beam) + _square(beam) + _split(look, bits["flatten"]))),
+        + Cost(
+            _conjugate(beam, beam) + 4 * _split(beam, beam) + _conjugate(look, bits["flatten"], 0)
+        ),
         # Four fields, in four open pixels and in each open row; three Parzen products.
         "multilook": Cost(
             position
-            + _unsigned(weight + 5, weight + 3)
-            + 2 * _unsigned(weight + 3, weight + 3)
-            + 16 * _limbs(look, weight)
+            + _split(weight + 5, weight + 3, False, False)
+            + 2 * _split(weight + 3, weight + 3, False, False)
+            + 16 * _split(look, weight, b_signed=False)
             + open_rows * _split(bits["product"], bits["azimuth_weight"]),
             open_rows * 2 * BEAMS * grid.pixels * 4 * bits["product"],
         ),
@@ -162,10 +165,10 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
             0, 5 * calibration.samples * 4 * (adc + growth(calibration.averaged_lines))
         ),
         "doppler_image": Cost(
-            4 * _split(compressed, compressed), 2 * (edges[-1] - edges[0]) * 2 * compressed
+            _conjugate(compressed, compressed), 2 * (edges[-1] - edges[0]) * 2 * compressed
         ),
         "power_moments": Cost(
-            position + _square(look),
+            position + _split(look, look),
             2 * grid.pixels * 3 * (look + growth(bins * grid.posting_blocks)),
         ),
     }

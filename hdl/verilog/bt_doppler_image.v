@@ -130,29 +130,15 @@ module bt_doppler_image #(
   wire last_9;
   assign {early_q, early_i, late_q, late_i} = {early_3, late_3};
 
-  genvar part;
-  generate
-    for (part = 0; part < 2; part = part + 1) begin : g_pair
-      bt_product_sum #(
-          .A_WIDTH  (SAMPLE_WIDTH),
-          .B_WIDTH  (SAMPLE_WIDTH),
-          .SUBTRACT (part),
-          .OUT_WIDTH(PAIR_WIDTH),
-          .SHIFT    (2 * SAMPLE_FRAC - PAIR_FRAC),
-          .ROUNDING (PAIR_ROUNDING)
-      ) pair (
-          .clk    (clk),
-          .en     (en),
-          .valid  (imaged_at[3]),
-          .a      (part == 0 ? early_i : early_q),
-          .b      (late_i),
-          .c      (part == 0 ? early_q : early_i),
-          .d      (late_q),
-          .result (pair_9[part*PAIR_WIDTH+:PAIR_WIDTH]),
-          .clipped(pair_clipped_9[part])
-      );
-    end
-  endgenerate
+  bt_conjugate_product #(
+      .A_WIDTH(SAMPLE_WIDTH), .B_WIDTH(SAMPLE_WIDTH),
+      .OUT_WIDTH(PAIR_WIDTH), .SHIFT(2 * SAMPLE_FRAC - PAIR_FRAC), .ROUNDING(PAIR_ROUNDING)
+  ) pair (
+      .clk(clk), .en(en), .valid(imaged_at[3]),
+      .a_i(early_i), .a_q(early_q), .b_i(late_i), .b_q(late_q),
+      .result_i(pair_9[0+:PAIR_WIDTH]), .result_q(pair_9[PAIR_WIDTH+:PAIR_WIDTH]),
+      .clipped(pair_clipped_9)
+  );
 
   bt_delay #(
       .WIDTH(EDGE_BITS + 2),

@@ -50,9 +50,9 @@ module bt_interferometer #(
       valid_at <= {valid_at[12:1], s_axis_tvalid};
       last_at <= {last_at[12:1], s_axis_tlast};
       {minus_q_1, minus_i_1, plus_q_1, plus_i_1} <= s_axis_tdata[4*BEAM_WIDTH-1:0];
-      // exp(-j*s*phase), where s is -1 on the left.
+      // exp(j*s*phase), where s is -1 on the left.
       cosine_7 <= cosine_6;
-      sine_7 <= right_6 ? -sine_6 : sine_6;
+      sine_7 <= right_6 ? sine_6 : -sine_6;
       if (valid_at[6] && last_at[6]) right_6 <= !right_6;
     end
     if (rst) begin
@@ -64,55 +64,43 @@ module bt_interferometer #(
   // Stages 1 to 7, in the order of a look's fields: plus * conj(minus), then each channel's power.
   wire [LOOK_WIDTH-1:0] product_7[0:3];
   wire [3:0] product_clipped_7;
-  // Stages 7 to 13: the interferogram times the phasor.
+  // Stages 7 to 13: the interferogram times the phasor's conjugate.
   wire [LOOK_WIDTH-1:0] flattened_13[0:1];
   wire [1:0] flattened_clipped_13;
   wire [2*LOOK_WIDTH-1:0] powers_13;
 
-  genvar field;
-  generate
-    for (field = 0; field < 4; field = field + 1) begin : g_product
-      bt_product_sum #(
-          .A_WIDTH  (BEAM_WIDTH),
-          .B_WIDTH  (BEAM_WIDTH),
-          .SUBTRACT (field == 1 ? 1 : 0),
-          .OUT_WIDTH(LOOK_WIDTH),
-          .SHIFT    (2 * BEAM_FRAC - LOOK_FRAC),
-          .ROUNDING (LOOK_ROUNDING)
-      ) product (
-          .clk    (clk),
-          .en     (en),
-          .valid  (valid_at[1]),
-          .a      (field == 3 ? minus_i_1 : field == 1 ? plus_q_1 : plus_i_1),
-          .b      (field == 2 ? plus_i_1 : minus_i_1),
-          .c      (field == 3 ? minus_q_1 : field == 1 ? plus_i_1 : plus_q_1),
-          .d      (field == 2 ? plus_q_1 : minus_q_1),
-          .result (product_7[field]),
-          .clipped(product_clipped_7[field])
-      );
-    end
+  bt_conjugate_product #(
+      .A_WIDTH(BEAM_WIDTH), .B_WIDTH(BEAM_WIDTH),
+      .OUT_WIDTH(LOOK_WIDTH), .SHIFT(2 * BEAM_FRAC - LOOK_FRAC), .ROUNDING(LOOK_ROUNDING)
+  ) interferogram (
+      .clk(clk), .en(en), .valid(valid_at[1]),
+      .a_i(plus_i_1), .a_q(plus_q_1), .b_i(minus_i_1), .b_q(minus_q_1),
+      .result_i(product_7[0]), .result_q(product_7[1]), .clipped(product_clipped_7[1:0])
+  );
 
-    for (field = 0; field < 2; field = field + 1) begin : g_flattened
-      bt_product_sum #(
-          .A_WIDTH  (LOOK_WIDTH),
-          .B_WIDTH  (PHASOR_WIDTH),
-          .SUBTRACT (1 - field),
-          .OUT_WIDTH(LOOK_WIDTH),
-          .SHIFT    (`BT_FLATTEN_FRAC),
-          .ROUNDING (LOOK_ROUNDING)
-      ) flattened (
-          .clk    (clk),
-          .en     (en),
-          .valid  (valid_at[7]),
-          .a      (product_7[field]),
-          .b      (cosine_7),
-          .c      (product_7[1-field]),
-          .d      (sine_7),
-          .result (flattened_13[field]),
-          .clipped(flattened_clipped_13[field])
+  genvar channel;
+  generate
+    for (channel = 0; channel < 2; channel = channel + 1) begin : g_channel
+      bt_power #(
+          .IN_WIDTH(BEAM_WIDTH),
+          .OUT_WIDTH(LOOK_WIDTH), .SHIFT(2 * BEAM_FRAC - LOOK_FRAC), .ROUNDING(LOOK_ROUNDING)
+      ) power (
+          .clk(clk), .en(en), .valid(valid_at[1]),
+          .i(channel == 0 ? plus_i_1 : minus_i_1), .q(channel == 0 ? plus_q_1 : minus_q_1),
+          .result(product_7[2+channel]), .clipped(product_clipped_7[2+channel])
       );
     end
   endgenerate
+
+  // The phasor has two integer bits, so the sum of its parts needs no more.
+  bt_conjugate_product #(
+      .A_WIDTH(LOOK_WIDTH), .B_WIDTH(PHASOR_WIDTH), .B_GROWTH(0),
+      .OUT_WIDTH(LOOK_WIDTH), .SHIFT(`BT_FLATTEN_FRAC), .ROUNDING(LOOK_ROUNDING)
+  ) flattened (
+      .clk(clk), .en(en), .valid(valid_at[7]),
+      .a_i(product_7[0]), .a_q(product_7[1]), .b_i(cosine_7), .b_q(sine_7),
+      .result_i(flattened_13[0]), .result_q(flattened_13[1]), .clipped(flattened_clipped_13)
+  );
 
   bt_delay #(
       .WIDTH(2 * LOOK_WIDTH),

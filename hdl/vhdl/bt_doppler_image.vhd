@@ -162,18 +162,16 @@ begin
   end process;
 
   -- Stages 3 to 9: early * conj(late).
-  g_pair : for part in 0 to 1 generate
-    pair : entity work.bt_product_sum
-      generic map (
-        A_WIDTH => SAMPLE_WIDTH, B_WIDTH => SAMPLE_WIDTH, SUBTRACT => part, OUT_WIDTH => PAIR_WIDTH,
-        SHIFT => 2 * SAMPLE_FRAC - PAIR_FRAC, ROUNDING => PAIR_ROUNDING
-      )
-      port map (
-        clk => clk, en => en, valid => imaged_at(3),
-        a => early_3(part), b => late_3(0), c => early_3(1 - part), d => late_3(1),
-        result => pair_9(part), clipped => pair_clipped_9(part)
-      );
-  end generate;
+  pair : entity work.bt_conjugate_product
+    generic map (
+      A_WIDTH => SAMPLE_WIDTH, B_WIDTH => SAMPLE_WIDTH,
+      OUT_WIDTH => PAIR_WIDTH, SHIFT => 2 * SAMPLE_FRAC - PAIR_FRAC, ROUNDING => PAIR_ROUNDING
+    )
+    port map (
+      clk => clk, en => en, valid => imaged_at(3),
+      a_i => early_3(0), a_q => early_3(1), b_i => late_3(0), b_q => late_3(1),
+      result_i => pair_9(0), result_q => pair_9(1), clipped => pair_clipped_9
+    );
 
   place_1 <= last_1 & std_logic_vector(pixel_1);
 

@@ -33,19 +33,8 @@ end entity;
 architecture rtl of bt_interferometer is
   constant PHASOR_WIDTH : positive := BT_FLATTEN_WIDTH;  -- that of the generated table
 
-  type operands is array (0 to 3) of natural;
   type beam_parts is array (0 to 3) of signed(BEAM_WIDTH - 1 downto 0);
   type look_parts is array (natural range <>) of signed(LOOK_WIDTH - 1 downto 0);
-
-  constant PLUS_I  : natural := 0;
-  constant PLUS_Q  : natural := 1;
-  constant MINUS_I : natural := 2;
-  constant MINUS_Q : natural := 3;
-  -- The operands of a*b + c*d for each field of a look. Field 1 subtracts.
-  constant A : operands := (PLUS_I, PLUS_Q, PLUS_I, MINUS_I);
-  constant B : operands := (MINUS_I, MINUS_I, PLUS_I, MINUS_I);
-  constant C : operands := (PLUS_Q, PLUS_I, PLUS_Q, MINUS_Q);
-  constant D : operands := (MINUS_Q, MINUS_Q, PLUS_Q, MINUS_Q);
 
   signal en : std_logic;
 
@@ -82,9 +71,9 @@ begin
         for n in beams_1'range loop
           beams_1(n) <= signed(s_axis_tdata((n + 1) * BEAM_WIDTH - 1 downto n * BEAM_WIDTH));
         end loop;
-        -- exp(-j*s*phase), where s is -1 on the left.
+        -- exp(j*s*phase), where s is -1 on the left.
         cosine_7 <= cosine_6;
-        if right_6 = '1' then
+        if right_6 = '0' then
           sine_7 <= -sine_6;
         else
           sine_7 <= sine_6;
@@ -101,32 +90,42 @@ begin
   end process;
 
   -- Stages 1 to 7, in the order of a look's fields: plus * conj(minus), then each channel's power.
-  g_product : for field in 0 to 3 generate
-    product : entity work.bt_product_sum
+  interferogram : entity work.bt_conjugate_product
+    generic map (
+      A_WIDTH => BEAM_WIDTH, B_WIDTH => BEAM_WIDTH,
+      OUT_WIDTH => LOOK_WIDTH, SHIFT => 2 * BEAM_FRAC - LOOK_FRAC, ROUNDING => LOOK_ROUNDING
+    )
+    port map (
+      clk => clk, en => en, valid => valid_at(1),
+      a_i => beams_1(0), a_q => beams_1(1), b_i => beams_1(2), b_q => beams_1(3),
+      result_i => product_7(0), result_q => product_7(1), clipped => product_clipped_7(1 downto 0)
+    );
+
+  g_channel : for channel in 0 to 1 generate
+    power : entity work.bt_power
       generic map (
-        A_WIDTH => BEAM_WIDTH, B_WIDTH => BEAM_WIDTH, SUBTRACT => choose(field = 1, 1, 0),
+        IN_WIDTH => BEAM_WIDTH,
         OUT_WIDTH => LOOK_WIDTH, SHIFT => 2 * BEAM_FRAC - LOOK_FRAC, ROUNDING => LOOK_ROUNDING
       )
       port map (
-        clk => clk, en => en, valid => valid_at(1), a => beams_1(A(field)), b => beams_1(B(field)),
-        c => beams_1(C(field)), d => beams_1(D(field)),
-        result => product_7(field), clipped => product_clipped_7(field)
+        clk => clk, en => en, valid => valid_at(1),
+        i => beams_1(2 * channel), q => beams_1(2 * channel + 1),
+        result => product_7(2 + channel), clipped => product_clipped_7(2 + channel)
       );
   end generate;
 
-  -- Stages 7 to 13: the interferogram times the phasor.
-  g_flattened : for field in 0 to 1 generate
-    flattened : entity work.bt_product_sum
-      generic map (
-        A_WIDTH => LOOK_WIDTH, B_WIDTH => PHASOR_WIDTH, SUBTRACT => 1 - field,
-        OUT_WIDTH => LOOK_WIDTH, SHIFT => BT_FLATTEN_FRAC, ROUNDING => LOOK_ROUNDING
-      )
-      port map (
-        clk => clk, en => en, valid => valid_at(7),
-        a => product_7(field), b => cosine_7, c => product_7(1 - field), d => sine_7,
-        result => flattened_13(field), clipped => flattened_clipped_13(field)
-      );
-  end generate;
+  -- Stages 7 to 13: the interferogram times the phasor's conjugate. The phasor has two integer bits,
+  -- so the sum of its parts needs no more.
+  flattened : entity work.bt_conjugate_product
+    generic map (
+      A_WIDTH => LOOK_WIDTH, B_WIDTH => PHASOR_WIDTH, B_GROWTH => 0,
+      OUT_WIDTH => LOOK_WIDTH, SHIFT => BT_FLATTEN_FRAC, ROUNDING => LOOK_ROUNDING
+    )
+    port map (
+      clk => clk, en => en, valid => valid_at(7),
+      a_i => product_7(0), a_q => product_7(1), b_i => cosine_7, b_q => sine_7,
+      result_i => flattened_13(0), result_q => flattened_13(1), clipped => flattened_clipped_13
+    );
 
   powers_7 <= std_logic_vector(product_7(3)) & std_logic_vector(product_7(2));
 

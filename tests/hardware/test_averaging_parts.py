@@ -23,10 +23,15 @@ def limits(width, signed):
 
 
 @pytest.mark.parametrize(
-    ("a_width", "b_width", "a_signed", "b_signed"), [(48, 36, 1, 1), (37, 19, 0, 0), (18, 19, 0, 1)]
+    ("a_width", "b_width", "a_signed", "b_signed", "multiplier"),
+    [
+        *((48, 36, 1, 1, 18), (37, 19, 0, 0, 18), (18, 19, 0, 1, 18)),
+        # The wider input goes to a, and then to b.
+        *((50, 35, 1, 1, 25), (49, 18, 0, 0, 25), (35, 49, 1, 0, 25)),
+    ],
 )
 def test_product_is_exact_across_its_pieces(
-    simulator, tmp_path, a_width, b_width, a_signed, b_signed
+    simulator, tmp_path, a_width, b_width, a_signed, b_signed, multiplier
 ):
     rng = random.Random(3)
     a_limits, b_limits = limits(a_width, a_signed), limits(b_width, b_signed)
@@ -34,6 +39,7 @@ def test_product_is_exact_across_its_pieces(
     pairs += [(rng.randint(*a_limits), rng.randint(*b_limits)) for _ in range(100)]
     inputs = {"a": [a for a, _ in pairs], "b": [b for _, b in pairs], "valid": [1] * len(pairs)}
     widths = {"A_WIDTH": a_width, "B_WIDTH": b_width, "A_SIGNED": a_signed, "B_SIGNED": b_signed}
+    widths["MULTIPLIER_WIDTH"] = multiplier
     out = run_pipeline(simulator, "bt_multiply", tmp_path, inputs, ["product"], 4, widths)
     assert out["product"] == [a * b % 2 ** (a_width + b_width) for a, b in pairs]
 

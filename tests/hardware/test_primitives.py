@@ -100,23 +100,28 @@ def test_generics_from_the_command_line_keep_their_sign(simulator, shift, expect
 
 
 @pytest.mark.parametrize(
-    ("simulator", "quick", "widths", "conjugate"),
+    ("simulator", "quick", "widths", "conjugate", "multiplier"),
     [
-        ("icarus", False, (25, 18), 0),
-        ("icarus", False, (55, 28), 1),
+        ("icarus", False, (25, 18), 0, 25),
+        ("icarus", False, (55, 28), 1, 25),
+        ("icarus", False, (25, 18), 1, 18),
+        ("icarus", False, (19, 18), 0, 18),
         # numeric_std's own multiply, then the one that testbenches put in its place.
-        ("ghdl", False, (25, 18), 0),
-        ("ghdl", True, (27, 1), 0),
-        ("ghdl", True, (109, 54), 1),
+        ("ghdl", False, (25, 18), 0, 25),
+        ("ghdl", True, (27, 1), 0, 18),
+        ("ghdl", True, (109, 54), 1, 18),
     ],
 )
-def test_complex_product_is_exact_at_the_corners(simulator, quick, widths, conjugate, tmp_path):
+def test_complex_product_is_exact_at_the_corners(
+    simulator, quick, widths, conjugate, multiplier, tmp_path
+):
     rng = random.Random(0)
     bits = [widths[0]] * 2 + [widths[1]] * 2
     rows = list(itertools.product(*((-(1 << b - 1), -1, 0, (1 << b - 1) - 1) for b in bits)))
     rows += [[signed(rng.getrandbits(b), b) for b in bits] for _ in range(300)]
     inputs = dict(zip(("a_i", "a_q", "b_i", "b_q"), zip(*rows, strict=True), strict=True))
     generics = {"A_WIDTH": widths[0], "B_WIDTH": widths[1], "CONJUGATE": conjugate}
+    generics["MULTIPLIER_WIDTH"] = multiplier
     outputs = ["product_i", "product_q"]
     out = run_pipeline(
         simulator, "bt_complex_multiply", tmp_path, inputs, outputs, 3, generics, quick

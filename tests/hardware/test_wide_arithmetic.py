@@ -59,6 +59,19 @@ def test_wide_product_carries_between_limbs_and_rounds_ties_up(simulator, tmp_pa
     assert out["result"] == [(a * b + 2**39) >> 40 for a, b in pairs]
 
 
+@pytest.mark.parametrize("growth", [1, 0])
+def test_conjugate_product_on_every_input(simulator, tmp_path, growth):
+    codes = itertools.product(range(-2, 2), range(-2, 2), range(-4, 4), range(-4, 4))
+    rows = [row for row in codes if growth or abs(row[2]) + abs(row[3]) < 4]
+    inputs = dict(zip(("a_i", "a_q", "b_i", "b_q"), zip(*rows, strict=True), strict=True))
+    inputs["valid"] = [1] * len(rows)
+    widths = {"A_WIDTH": 2, "B_WIDTH": 3, "B_GROWTH": growth, "OUT_WIDTH": 6, "SHIFT": 0}
+    outputs = ["result_i", "result_q"]
+    out = run_pipeline(simulator, "bt_conjugate_product", tmp_path, inputs, outputs, 6, widths)
+    assert out["result_i"] == [(a * c + b * d) % 64 for a, b, c, d in rows]
+    assert out["result_q"] == [(b * c - a * d) % 64 for a, b, c, d in rows]
+
+
 def test_dot_product_holds_its_largest_sums(simulator, tmp_path):
     terms = np.random.default_rng(2).integers(-8, 8, (2, 200, 8))
     terms[:, :2] = -8

@@ -1,14 +1,18 @@
-// The exact a*b at any widths, from pieces that each fit an 18 x 18 multiplier.
+// The exact a*b at any widths, from pieces that each fit a multiplier of MULTIPLIER_WIDTH x 18.
 // Latency 4: operands, pieces, the sum for each piece of b, and the sum of those.
 // Only valid operands move through the stages, so `product` holds until the next ones reach it.
 `timescale 1ns / 1ps
 `default_nettype none
+`ifndef BT_MULTIPLIER_WIDTH
+`define BT_MULTIPLIER_WIDTH 25
+`endif
 
 module bt_multiply #(
-    parameter integer A_WIDTH  = 36,
-    parameter integer B_WIDTH  = 18,
-    parameter integer A_SIGNED = 1,
-    parameter integer B_SIGNED = 1
+    parameter integer A_WIDTH          = 36,
+    parameter integer B_WIDTH          = 18,
+    parameter integer A_SIGNED         = 1,
+    parameter integer B_SIGNED         = 1,
+    parameter integer MULTIPLIER_WIDTH = `BT_MULTIPLIER_WIDTH
 ) (
     input  wire                       clk,
     input  wire                       en,
@@ -18,19 +22,42 @@ module bt_multiply #(
     output reg  [A_WIDTH+B_WIDTH-1:0] product  // signed if either operand is
 );
   generate
-    if (A_WIDTH < 1 || B_WIDTH < 1) begin : g_check
-      bt_error_needs_positive_widths error ();
+    if (A_WIDTH < 1 || B_WIDTH < 1 || (MULTIPLIER_WIDTH != 18 && MULTIPLIER_WIDTH != 25))
+    begin : g_check
+      bt_error_needs_positive_widths_and_a_multiplier_width_of_18_or_25 error ();
     end
   endgenerate
 
+  // The bits of an unsigned piece at a multiplier's input of `size` bits. It gives up one for a
+  // zero sign, except that a multiplier of 18 x 18 takes two unsigned pieces whole.
+  function integer step(input integer size, input integer other_signed);
+    step = other_signed != 0 || MULTIPLIER_WIDTH > 18 ? size - 1 : size;
+  endfunction
+
+  function integer pieces(input integer bits, is_signed, size, other_signed);
+    integer each, top;
+    begin
+      each = step(size, other_signed);
+      top = is_signed != 0 ? size : each;
+      pieces = bits > top ? (bits - top - 1) / each + 2 : 1;
+    end
+  endfunction
+
+  // A last piece of one bit takes no multiplier.
+  function integer multipliers(input integer a_size, b_size);
+    multipliers = pieces(A_WIDTH + A_SIGNED - 1, A_SIGNED, a_size, B_SIGNED)
+        * pieces(B_WIDTH + B_SIGNED - 1, B_SIGNED, b_size, A_SIGNED);
+  endfunction
+
   localparam integer WIDTH = A_WIDTH + B_WIDTH;
-  // An unsigned piece that meets a signed one gives up a bit for a zero sign.
-  localparam integer A_STEP = B_SIGNED != 0 ? 17 : 18;
-  localparam integer B_STEP = A_SIGNED != 0 ? 17 : 18;
-  localparam integer A_PIECES = A_SIGNED != 0 && A_WIDTH <= 18 ? 1
-      : A_SIGNED != 0 ? (A_WIDTH - 19) / A_STEP + 2 : (A_WIDTH - 1) / A_STEP + 1;
-  localparam integer B_PIECES = B_SIGNED != 0 && B_WIDTH <= 18 ? 1
-      : B_SIGNED != 0 ? (B_WIDTH - 19) / B_STEP + 2 : (B_WIDTH - 1) / B_STEP + 1;
+  // The wider input goes to the operand that makes better use of it.
+  localparam WIDE_B = multipliers(18, MULTIPLIER_WIDTH) < multipliers(MULTIPLIER_WIDTH, 18);
+  localparam integer A_SIZE = WIDE_B ? 18 : MULTIPLIER_WIDTH;
+  localparam integer B_SIZE = WIDE_B ? MULTIPLIER_WIDTH : 18;
+  localparam integer A_STEP = step(A_SIZE, B_SIGNED);
+  localparam integer B_STEP = step(B_SIZE, A_SIGNED);
+  localparam integer A_PIECES = pieces(A_WIDTH, A_SIGNED, A_SIZE, B_SIGNED);
+  localparam integer B_PIECES = pieces(B_WIDTH, B_SIGNED, B_SIZE, A_SIGNED);
 
   reg [3:1] valid_at;
   reg [A_WIDTH-1:0] a_1;

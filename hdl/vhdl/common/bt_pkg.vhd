@@ -4,6 +4,9 @@ use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
 
 package bt_pkg is
+  -- The device's multipliers are this many bits by 18: 25 or 18. The results are the same.
+  constant BT_MULTIPLIER_WIDTH : positive := 25;
+
   -- Verilog's $clog2.
   function clog2(n : natural) return natural;
   -- Verilog's ?: on constants.
