@@ -31,7 +31,7 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
         "doppler_fit": {"which": 3, "step": phase + 3},
         "arctangent": {"step": phase},
         "geometry_bins": {"bin": radar.bins - 1},
-        "beamformer_core": {"bin_0": radar.bins - 1, "beam_24": BEAMS - 1},
+        "beamformer_core": {"bin_0": radar.bins - 1, "step_31": BEAMS - 1},
         "corner_turn": {"line": line, "blocks": 2, "swaths": 2, "room": (line + 1) * radar.bins},
         "multilook": {"beam": BEAMS - 1},
         "multilook_parzen": {"slot": 3},

@@ -123,8 +123,6 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
     open_rows = grid.window_blocks // grid.posting_blocks
     position = _split(bits["ground_range"] + 2, 24, b_signed=False)
     weight = bits["range_weight"]
-    doppler_frac = bits["doppler"] - config.words.doppler.integer
-    range_frac = bits["doppler_range"] - config.words.doppler_range.integer
     forward = _transform(config, bits, inverse=False)
     costs = {
         # By itself, the FFT also puts its bins in order.
@@ -142,9 +140,7 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
         ),
         "beamformer": _sincos(bits, "doppler_phase", "ramp")
         + Cost(
-            _limbs(bits["doppler_range"], doppler_frac + range_frac)
-            + 8 * slices(bits["coregistered"], ramp)
-            + 4 * (PULSES - 1) * slices(bits["derotated"] + 1, ramp),
+            8 * slices(bits["coregistered"], ramp) + 16 * _split(bits["derotated"] + 1, ramp),
             # The corner turn holds one block of both swaths, in I and Q of both channels.
             bins * (2 * PULSES * 4 * bits["coregistered"] + bits["doppler_range"]),
         ),

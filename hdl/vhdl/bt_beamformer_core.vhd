@@ -61,43 +61,46 @@ architecture rtl of bt_beamformer_core is
   constant EXACT      : positive := BT_DOPPLER_FRAC + BT_DOPPLER_RANGE_FRAC;
   constant HALF       : unsigned(EXACT - 1 downto 0) :=
     shift_right(shift_left(to_unsigned(1, EXACT), EXACT - PHASE), 1);
+  -- Bits of a ground range for each clock of its bin.
+  constant DIGIT      : positive := (RANGE_BITS + 8) / 9;
 
   type products is array (0 to 1) of signed(PRODUCT - 1 downto 0);
   type samples is array (natural range <>) of signed(DEROTATED - 1 downto 0);
   type parts is array (0 to 1) of samples(0 to 8);
+  type folds is array (1 to 4) of signed(FOLDED - 1 downto 0);
+  type terms is array (1 to 4) of signed(FOLDED + RAMP - 1 downto 0);
 
-  signal en, output_ready, fed, offered  : std_logic;
-  signal claim_int, continues            : std_logic;
-  signal valid, last                     : std_logic_vector(31 downto 0);
-  signal starts                          : std_logic_vector(28 downto 0);
-  signal enabled                         : std_logic_vector(31 downto 0);  -- valid, and moving
-  signal sloping, turning, derotating, summing : std_logic;
+  signal en, output_ready, fed, offered : std_logic;
+  signal claim_int, continues           : std_logic;
+  signal turning, derotating            : std_logic;
+  signal valid, last                    : std_logic_vector(47 downto 0);
+  signal starts                         : std_logic_vector(53 downto 0);
+  signal enabled                        : std_logic_vector(47 downto 0);  -- valid, and moving
 
-  signal bin_0                         : unsigned(clog2(BINS) - 1 downto 0);
-  signal offset_0, slope_0, product_5  : unsigned(EXACT - 1 downto 0);
-  signal ground_range_2                : unsigned(RANGE_BITS - 1 downto 0);
-  signal phase_6, turn_7               : unsigned(PHASE - 1 downto 0);
-  signal cosine_13, sine_13, ramp_q_13 : signed(RAMP - 1 downto 0);
-  signal sample_13                     : std_logic_vector(4 * IN_WIDTH - 1 downto 0);
-  signal beam_24                       : unsigned(3 downto 0);
-  signal factors_25, factors_26        : std_logic_vector(8 * RAMP - 1 downto 0);
-  signal clipped_17, clipped_31        : std_logic_vector(3 downto 0);
-  signal clipped                       : std_logic_vector(7 downto 0);
-  signal beams_31                      : std_logic_vector(m_axis_tdata'range);
+  signal bin_0                              : unsigned(clog2(BINS) - 1 downto 0);
+  signal offset_0, slope_0, term_2, exact_3 : unsigned(EXACT - 1 downto 0);
+  signal digits_2                           : unsigned(9 * DIGIT - 1 downto 0);
+  signal phase_12, turn_13                  : unsigned(PHASE - 1 downto 0);
+  signal cosine_19, sine_19, ramp_q_19      : signed(RAMP - 1 downto 0);
+  signal sample_19                          : std_logic_vector(4 * IN_WIDTH - 1 downto 0);
+  signal step_31, head_41, tail_46          : unsigned(3 downto 0);
+  signal odd                                : std_logic_vector(39 downto 32);  -- each stage's step
+  signal factors_32                         : std_logic_vector(4 * RAMP - 1 downto 0);
+  signal clipped_23, clipped_41             : std_logic_vector(3 downto 0);
+  signal clipped                            : std_logic_vector(7 downto 0);
+  signal beams_41, beams_47                 : std_logic_vector(m_axis_tdata'range);
 
   alias offset_bits is s_axis_doppler_tdata(DOPPLER - 1 downto 0);
   alias slope_bits is s_axis_doppler_tdata(2 * DOPPLER - 1 downto DOPPLER);
 
   signal s_axis_doppler_tready_int : std_logic;
 begin
-  fed        <= read_ready or not valid(11);
+  fed        <= read_ready or not valid(17);
   en         <= output_ready and fed;
-  offered    <= valid(31) and fed;
+  offered    <= valid(47) and fed;
   enabled    <= valid when en = '1' else (others => '0');
-  sloping    <= en and any_set(starts(4 downto 2));
-  turning    <= en and any_set(valid(12 downto 7));
-  derotating <= en and any_set(valid(15 downto 13));
-  summing    <= en and any_set(valid(28 downto 26));
+  turning    <= en and any_set(valid(18 downto 13));
+  derotating <= en and any_set(valid(21 downto 19));
 
   ---- Stage 0: a swath starts when its lines and its Doppler are both there
 
@@ -111,9 +114,9 @@ begin
   begin
     if rising_edge(clk) then
       if en = '1' then
-        valid  <= valid(30 downto 0) & (claim_int or continues);
-        starts <= starts(27 downto 0) & (claim_int or (continues and starts(8)));
-        last   <= last(30 downto 0) & (starts(7) and to_logic(bin_0 = BINS - 1));
+        valid  <= valid(46 downto 0) & (claim_int or continues);
+        starts <= starts(52 downto 0) & (claim_int or (continues and starts(8)));
+        last   <= last(46 downto 0) & (starts(7) and to_logic(bin_0 = BINS - 1));
         if starts(8) = '1' then
           bin_0 <= bin_0 + 1;
         end if;
@@ -131,82 +134,100 @@ begin
     end if;
   end process;
 
-  ---- Stages 1 to 13: the ramps. The coefficients outlast a bin's first line by eight clocks.
+  ---- Stages 1 to 19: the ramps. A bin has nine clocks, so its phase needs no multiplier.
 
   table_read         <= en and starts(0);
   table_read_address <= bin_0;
 
-  along_slope : entity work.bt_multiply_shift
-    generic map (A_WIDTH => RANGE_BITS, B_WIDTH => EXACT, OUT_WIDTH => EXACT)
-    port map (clk => clk, en => sloping, a => ground_range_2, b => slope_0, result => product_5);
-
   p_phase : process (clk)
+    variable total : unsigned(EXACT - 1 downto 0);
   begin
     if rising_edge(clk) and en = '1' then
-      ground_range_2 <= unsigned(table_read_data);
-      if starts(5) = '1' then
-        phase_6 <= resize(shift_right(offset_0 + product_5, EXACT - PHASE), PHASE);
+      if starts(1) = '1' then
+        digits_2 <= resize(unsigned(table_read_data), digits_2'length);
+        term_2   <= slope_0;
+      elsif valid(1) = '1' then
+        digits_2 <= shift_right(digits_2, DIGIT);
+        term_2   <= shift_left(term_2, DIGIT);
+      end if;
+      if valid(2) = '1' then
+        total := exact_3;
+        if starts(2) = '1' then
+          total := offset_0;
+        end if;
+        for n in 0 to DIGIT - 1 loop
+          total := plus(total, shift_left(term_2, n) and (total'range => digits_2(n)));
+        end loop;
+        exact_3 <= total;
+      end if;
+      if starts(11) = '1' then
+        phase_12 <= exact_3(EXACT - 1 downto EXACT - PHASE);
       end if;
       -- |m| * phase for m = -4 to 4.
-      if starts(6) = '1' then
-        turn_7 <= shift_left(phase_6, 2);
-      elsif starts(10 downto 7) /= "0000" then
-        turn_7 <= turn_7 - phase_6;
+      if starts(12) = '1' then
+        turn_13 <= shift_left(phase_12, 2);
+      elsif starts(16 downto 13) /= "0000" then
+        turn_13 <= turn_13 - phase_12;
       else
-        turn_7 <= turn_7 + phase_6;
+        turn_13 <= turn_13 + phase_12;
       end if;
     end if;
   end process;
 
   phasor : entity work.bt_sincos
     generic map (PHASE_WIDTH => PHASE, WIDTH => RAMP, PAGE => BT_SINCOS_RAMP_PAGE)
-    port map (clk => clk, en => turning, phase => turn_7, cosine => cosine_13, sine => sine_13);
+    port map (clk => clk, en => turning, phase => turn_13, cosine => cosine_19, sine => sine_19);
 
   -- The lines after the middle take the conjugate.
-  ramp_q_13 <= -sine_13 when starts(21 downto 18) /= "0000" else sine_13;
+  ramp_q_19 <= -sine_19 when starts(27 downto 24) /= "0000" else sine_19;
 
-  ---- Stages 12 and 13: the samples, and stages 24 to 26: each beam's factors
+  ---- Stages 18 and 19: the samples, and stages 31 and 32: the factors
+  --
+  -- Beams b and 8 - b are C + S and C - S, where C is a sum over cosines and S one over sines. A
+  -- bin's nine steps give C and then S for b = 0 to 3, and last the middle beam, which has no S.
 
-  read <= enabled(11);
+  read <= enabled(17);
 
   factors : entity work.bt_beam_rom
-    port map (clk => clk, en => enabled(24), address => beam_24, data => factors_25);
+    port map (clk => clk, en => enabled(31), address => step_31, data => factors_32);
 
   p_align : process (clk)
   begin
     if rising_edge(clk) and en = '1' then
-      sample_13 <= read_data;
-      if starts(23) = '1' then
-        beam_24 <= (others => '0');
+      sample_19 <= read_data;
+      if starts(30) = '1' then
+        step_31 <= (others => '0');
       else
-        beam_24 <= beam_24 + 1;
+        step_31 <= step_31 + 1;
       end if;
-      factors_26 <= factors_25;
+      odd <= odd(38 downto 32) & step_31(0);
     end if;
   end process;
 
-  ---- Stages 14 to 17: derotate, and stages 18 to 31: form the beams
+  ---- Stages 20 to 23: derotate, and stages 24 to 41: form the beams
 
   g_channel : for channel in 0 to 1 generate
     constant LOW      : natural := 2 * channel * IN_WIDTH;
-    signal product_16 : products;
-    signal lines_17   : parts;  -- in order, once line 8 is at stage 17
+    signal product_22 : products;
+    signal lines_23   : parts;  -- in order, once line 8 is at stage 23
   begin
     derotate : entity work.bt_complex_multiply
       generic map (A_WIDTH => IN_WIDTH, B_WIDTH => RAMP)
       port map (
         clk => clk, en => derotating,
-        a_i => signed(sample_13(LOW + IN_WIDTH - 1 downto LOW)),
-        a_q => signed(sample_13(LOW + 2 * IN_WIDTH - 1 downto LOW + IN_WIDTH)),
-        b_i => cosine_13, b_q => ramp_q_13, product_i => product_16(0), product_q => product_16(1)
+        a_i => signed(sample_19(LOW + IN_WIDTH - 1 downto LOW)),
+        a_q => signed(sample_19(LOW + 2 * IN_WIDTH - 1 downto LOW + IN_WIDTH)),
+        b_i => cosine_19, b_q => ramp_q_19, product_i => product_22(0), product_q => product_22(1)
       );
 
     g_part : for part in 0 to 1 generate
       constant LANE : natural := 2 * channel + part;
-      signal folded_26            : std_logic_vector(8 * FOLDED - 1 downto 0);
-      signal middle_26, middle_29 : signed(DEROTATED - 1 downto 0);
-      signal outer_29, sum_30     : signed(SUM - 1 downto 0);
-      signal beam_31              : signed(OUT_WIDTH - 1 downto 0);
+      signal sums_32, differences_32, folded_32 : folds;
+      signal middle_32, middle_38               : signed(DEROTATED - 1 downto 0);
+      signal terms_36                           : terms;
+      signal near_37, far_37, outer_38          : signed(SUM - 1 downto 0);
+      signal cosines_39, mirrored_40, sum_40    : signed(SUM - 1 downto 0);
+      signal beam_41                            : signed(OUT_WIDTH - 1 downto 0);
     begin
       derotated_resize : entity work.bt_round_saturate
         generic map (
@@ -214,49 +235,70 @@ begin
           SHIFT => IN_FRAC + BT_RAMP_FRAC - BT_DEROTATED_FRAC, ROUNDING => BT_DEROTATED_ROUNDING
         )
         port map (
-          clk => clk, en => enabled(16), value => product_16(part),
-          result => lines_17(part)(8), clipped => clipped_17(LANE)
+          clk => clk, en => enabled(22), value => product_22(part),
+          result => lines_23(part)(8), clipped => clipped_23(LANE)
         );
 
+      folded_32 <= differences_32 when odd(32) = '1' else sums_32;
+
+      g_pair : for m in 1 to 4 generate
+        weigh : entity work.bt_multiply
+          generic map (A_WIDTH => FOLDED, B_WIDTH => RAMP)
+          port map (
+            clk => clk, en => en, valid => valid(32), a => folded_32(m),
+            b => signed(factors_32(m * RAMP - 1 downto (m - 1) * RAMP)), product => terms_36(m)
+          );
+      end generate;
+
       p_fold : process (clk)
-        variable early, late, difference : signed(FOLDED - 1 downto 0);
+        variable early, late : signed(FOLDED - 1 downto 0);
       begin
         if rising_edge(clk) and en = '1' then
-          if valid(17) = '1' then
-            lines_17(part)(0 to 7) <= lines_17(part)(1 to 8);
+          if valid(23) = '1' then
+            lines_23(part)(0 to 7) <= lines_23(part)(1 to 8);
           end if;
           -- Lines -m and m share a cosine for their sum, and a sine for j times their difference.
-          if starts(25) = '1' then
+          if starts(31) = '1' then
             for m in 1 to 4 loop
-              early := resize(lines_17(part)(4 - m), FOLDED);
-              late  := resize(lines_17(part)(4 + m), FOLDED);
-              folded_26(m * FOLDED - 1 downto (m - 1) * FOLDED) <=
-                std_logic_vector(plus(late, early));
-              early := resize(lines_17(1 - part)(4 - m), FOLDED);
-              late  := resize(lines_17(1 - part)(4 + m), FOLDED);
+              early      := resize(lines_23(part)(4 - m), FOLDED);
+              late       := resize(lines_23(part)(4 + m), FOLDED);
+              sums_32(m) <= plus(late, early);
+              early      := resize(lines_23(1 - part)(4 - m), FOLDED);
+              late       := resize(lines_23(1 - part)(4 + m), FOLDED);
               if part = 0 then
-                difference := minus(early, late);
+                differences_32(m) <= minus(early, late);
               else
-                difference := minus(late, early);
+                differences_32(m) <= minus(late, early);
               end if;
-              folded_26((m + 4) * FOLDED - 1 downto (m + 3) * FOLDED) <=
-                std_logic_vector(difference);
             end loop;
-            middle_26 <= lines_17(part)(4);
+            middle_32 <= lines_23(part)(4);
+          end if;
+          if starts(37) = '1' then
+            middle_38 <= middle_32;
+          end if;
+          if valid(36) = '1' then
+            near_37 <= plus(resize(terms_36(1), SUM), terms_36(2));
+            far_37  <= plus(resize(terms_36(3), SUM), terms_36(4));
+          end if;
+          if valid(37) = '1' then
+            outer_38 <= plus(near_37, far_37);
           end if;
           -- The middle line's factor is one in every beam.
-          if starts(28) = '1' then
-            middle_29 <= middle_26;
+          if valid(38) = '1' then
+            cosines_39 <= plus(outer_38, shift_left(resize(middle_38, SUM), BT_RAMP_FRAC));
           end if;
-          if valid(29) = '1' then
-            sum_30 <= plus(outer_29, shift_left(resize(middle_29, SUM), BT_RAMP_FRAC));
+          if valid(39) = '1' then
+            if odd(39) = '1' then
+              sum_40 <= mirrored_40;
+            elsif starts(47) = '1' then
+              sum_40 <= cosines_39;
+            else
+              sum_40      <= plus(cosines_39, outer_38);
+              mirrored_40 <= minus(cosines_39, outer_38);
+            end if;
           end if;
         end if;
       end process;
-
-      outer_lines : entity work.bt_dot_product
-        generic map (A_WIDTH => FOLDED, B_WIDTH => RAMP)
-        port map (clk => clk, en => summing, a => folded_26, b => factors_26, total => outer_29);
 
       beam_resize : entity work.bt_round_saturate
         generic map (
@@ -264,26 +306,59 @@ begin
           SHIFT => BT_DEROTATED_FRAC + BT_RAMP_FRAC - OUT_FRAC, ROUNDING => BT_BEAM_ROUNDING
         )
         port map (
-          clk => clk, en => enabled(30), value => sum_30,
-          result => beam_31, clipped => clipped_31(LANE)
+          clk => clk, en => enabled(40), value => sum_40,
+          result => beam_41, clipped => clipped_41(LANE)
         );
 
-      beams_31((LANE + 1) * OUT_WIDTH - 1 downto LANE * OUT_WIDTH) <= std_logic_vector(beam_31);
+      beams_41((LANE + 1) * OUT_WIDTH - 1 downto LANE * OUT_WIDTH) <= std_logic_vector(beam_41);
     end generate;
   end generate;
+
+  ---- Stages 42 to 47: the beams come as 0, 8, 1, 7, 2, 6, 3, 5, 4, and leave a ring in order
+
+  p_ring : process (clk)
+  begin
+    if rising_edge(clk) then
+      if enabled(41) = '1' then
+        head_41 <= head_41 + 1;
+      end if;
+      if enabled(46) = '1' then
+        if starts(49 downto 46) /= "0000" then
+          tail_46 <= tail_46 + 2;
+        elsif starts(50) = '1' then
+          tail_46 <= tail_46 - 1;
+        elsif starts(53 downto 51) /= "000" then
+          tail_46 <= tail_46 - 2;
+        else
+          tail_46 <= tail_46 + 8;
+        end if;
+      end if;
+      if rst = '1' then
+        head_41 <= (others => '0');
+        tail_46 <= (others => '0');
+      end if;
+    end if;
+  end process;
+
+  ring : entity work.bt_ram
+    generic map (WIDTH => 4 * OUT_WIDTH, DEPTH => 16)
+    port map (
+      clk => clk, write => enabled(41), write_address => head_41, write_data => beams_41,
+      read => enabled(46), read_address => tail_46, read_data => beams_47
+    );
 
   output_buffer : entity work.bt_skid_buffer
     generic map (WIDTH => 4 * OUT_WIDTH)
     port map (
       clk => clk, rst => rst,
-      s_axis_tdata => beams_31, s_axis_tvalid => offered, s_axis_tready => output_ready,
-      s_axis_tlast => last(31),
+      s_axis_tdata => beams_47, s_axis_tvalid => offered, s_axis_tready => output_ready,
+      s_axis_tlast => last(47),
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );
 
-  clipped <= (clipped_31 and (3 downto 0 => valid(31)))
-             & (clipped_17 and (3 downto 0 => valid(17)));
+  clipped <= (clipped_41 and (3 downto 0 => valid(41)))
+             & (clipped_23 and (3 downto 0 => valid(23)));
 
   saturations : entity work.bt_saturation_counter
     generic map (FLAGS => 8)

@@ -28,7 +28,7 @@ from bittrue.tables.roms import MIDDLE, beam_codes
 from bittrue.tables.uploads import ground_range_codes
 
 #: Clocks from the last beat of a swath's ninth line to its first beam.
-LATENCY = 34
+LATENCY = 50
 
 
 def _ports(config: Config) -> Ports:
@@ -51,15 +51,11 @@ def _ports(config: Config) -> Ports:
 
 
 def _roms(config: Config) -> list[Rom]:
-    """For each beam, the cosines and then the sines of the four lines after the middle."""
-    later = beam_codes(config)[MIDDLE:, MIDDLE + 1 :]
+    """The four lines after the middle: their cosines, then their sines, up to the middle beam."""
     # The beams before the middle take the conjugates of those after it.
-    rows = np.concatenate([later[:0:-1] * [1, -1], later])
-    columns = {
-        f"{name}_{m + 1}": rows[:, m, part]
-        for part, name in enumerate(("cosine", "sine"))
-        for m in range(MIDDLE)
-    }
+    beams = beam_codes(config)[: MIDDLE - 1 : -1, MIDDLE + 1 :] * [1, -1]
+    steps = beams.transpose(0, 2, 1).reshape(-1, MIDDLE)[:BEAMS]
+    columns = {f"line_{m + 1}": steps[:, m] for m in range(MIDDLE)}
     fields = tuple(Field(name, config.words.ramp.format) for name in columns)
     return [Rom("beam", fields, [columns]), sincos_rom(config)]
 
