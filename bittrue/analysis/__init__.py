@@ -1,5 +1,6 @@
 """What quantization costs in millimetres of height, and the cheapest words that meet a budget."""
 
+from bittrue.analysis.envelope import Envelope, load_envelope
 from bittrue.analysis.heights import Error
 from bittrue.analysis.inputs import DEFAULT_SCENE
 from bittrue.analysis.optimizing.optimizer import Optimization, optimize
@@ -12,11 +13,13 @@ __all__ = [
     "DEFAULT_SCENE",
     "Analysis",
     "Cost",
+    "Envelope",
     "Error",
     "Optimization",
     "Sweep",
     "analyze",
     "hardware_cost",
+    "load_envelope",
     "optimize",
     "sweep",
 ]

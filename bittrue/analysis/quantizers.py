@@ -80,10 +80,13 @@ def accepted(
                 bits[name] -= 1
 
 
-def widest(config: Config, peaks: Peaks, gain: float) -> Config:
-    """`config` with next to no quantization, for signals up to `gain` times those of `peaks`."""
+def widest(config: Config, peaks: Peaks, gain: float, keep: Collection[str] = ()) -> Config:
+    """`config` with next to no quantization, for signals up to `gain` times those of `peaks`.
+
+    Where two words cannot both be at their widest, one that is not in `keep` gives way.
+    """
     bits = {name: _BASELINE.get(name, most) for name, (_, most) in LIMITS.items()}
-    return accepted(with_rounding(config, "half_even"), ranges_for(config, peaks, gain), bits)
+    return accepted(with_rounding(config, "half_even"), ranges_for(config, peaks, gain), bits, keep)
 
 
 def narrowed(wide: Config, name: str, bits: int, changes: dict[str, Any]) -> Config:

@@ -11,6 +11,7 @@ from bittrue.cli._settings import parse_settings
 from bittrue.system.atomic import atomic_file, refuse_overwriting
 
 if TYPE_CHECKING:
+    from bittrue.analysis import Envelope
     from bittrue.scenes import Scene
 
 scene_option = click.option(
@@ -19,6 +20,15 @@ scene_option = click.option(
     multiple=True,
     metavar="KEY=VALUE",
     help="Change the scene; `bittrue simulate --keys` lists the keys.",
+)
+envelope_option = click.option(
+    "--envelope",
+    "envelope_source",
+    is_flag=False,
+    flag_value="default",
+    metavar="[FILE]",
+    help="The conditions to hold over: a TOML file, or a configuration that `optimize` wrote. "
+    "With no file: -25 to -15 dBFS, waves, noise and a 30 dB target.",
 )
 lines_option = click.option(
     "--lines", type=click.IntRange(min=1), help="Of each scene. Default: 648, or one row if longer."
@@ -33,6 +43,15 @@ def scene_of(settings: Iterable[str]) -> "Scene":
     from bittrue.analysis import DEFAULT_SCENE
 
     return DEFAULT_SCENE.replace(parse_settings(settings))
+
+
+def envelope_of(source: str | None, settings: Iterable[str]) -> tuple["Envelope", list[Path]]:
+    """An envelope with the user's `--set` options, and the files that it is read from."""
+    from bittrue.analysis.envelope import DEFAULT, load_envelope
+
+    source = DEFAULT if source is None else source
+    envelope = load_envelope(source).replace(parse_settings(settings))
+    return envelope, envelope.files + ([] if source == DEFAULT else [Path(source)])
 
 
 class _Unwritten(Exception):

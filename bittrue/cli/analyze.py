@@ -4,7 +4,14 @@ from pathlib import Path
 
 import click
 
-from bittrue.cli._analysis import check_outputs, scene_of, scene_option, threads_option
+from bittrue.cli._analysis import (
+    check_outputs,
+    envelope_of,
+    envelope_option,
+    scene_of,
+    scene_option,
+    threads_option,
+)
 from bittrue.cli._shared import (
     FILE,
     config_option,
@@ -30,6 +37,7 @@ _SOURCES_SHOWN = 5
     help="The most to take from a capture, or the scene's length. Default: all, or 648.",
 )
 @click.option("--seed", type=click.IntRange(min=0), help="Of the scene. Default: 0.")
+@envelope_option
 @scene_option
 @threads_option
 @config_option
@@ -42,19 +50,24 @@ def command(
     quick: bool,
     lines: int | None,
     seed: int | None,
+    envelope_source: str | None,
     settings: tuple[str, ...],
     threads: int | None,
     config_source: str,
     json_path: Path | None,
 ) -> None:
-    """Measure quantization error, on a capture or a simulated sea."""
-    from bittrue.analysis import analyze
+    """Measure quantization error, on a capture, a simulated sea or an envelope."""
+    from bittrue.analysis import DEFAULT_SCENE, analyze
     from bittrue.analysis.study import tables
 
     if capture is not None and (settings or seed is not None):
         raise InputError("--set and --seed describe a scene, and cannot be used with a capture")
-    scene = scene_of(settings)
-    check_outputs([output, json_path], [capture, *scene.files], config_source)
+    if envelope_source is None:
+        scene, envelope = scene_of(settings), None
+        files = scene.files
+    else:
+        scene, (envelope, files) = DEFAULT_SCENE, envelope_of(envelope_source, settings)
+    check_outputs([output, json_path], [capture, *files], config_source)
     with progress_bar("analysing") as report:
         analysis = analyze(
             capture or scene,
@@ -63,10 +76,15 @@ def command(
             seed=seed or 0,
             budget_mm=budget,
             mean_budget_mm=mean_budget,
+            envelope=envelope,
             sources=not quick,
             threads=threads,
             progress=report,
         )
+    if analysis.envelope is not None:
+        for table in tables.corner_table, tables.range_table:
+            print_table(*table(analysis.envelope))
+            click.echo()
     print_table(*tables.stage_table(analysis))
     if analysis.attribution is not None:
         columns, (*sources, adc) = tables.source_table(analysis.attribution)

@@ -6,6 +6,8 @@ import click
 
 from bittrue.cli._analysis import (
     check_outputs,
+    envelope_of,
+    envelope_option,
     lines_option,
     scene_of,
     scene_option,
@@ -19,6 +21,7 @@ from bittrue.cli._shared import (
     progress_bar,
     write_json,
 )
+from bittrue.errors import InputError
 
 
 @click.command()
@@ -42,15 +45,16 @@ from bittrue.cli._shared import (
     default=6.0,
     show_default=True,
     metavar="DB",
-    help="Nothing may saturate with the scenes this much stronger.",
+    help="Nothing may saturate this far above the highest level.",
 )
 @click.option(
     "--scene",
     "kinds",
     type=click.Choice(["flat", "waves"]),
     multiple=True,
-    help="What to search on. Default: both.",
+    help="Search on this sea at one level, in place of an envelope.",
 )
+@envelope_option
 @scene_option
 @lines_option
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="The first. Default: 0.")
@@ -63,6 +67,7 @@ def command(
     mean_budget: float | None,
     headroom: float,
     kinds: tuple[str, ...],
+    envelope_source: str | None,
     settings: tuple[str, ...],
     lines: int | None,
     seed: int,
@@ -70,22 +75,27 @@ def command(
     config_source: str,
     json_path: Path | None,
 ) -> None:
-    """Find the cheapest word widths that meet a height-error budget."""
+    """Find the cheapest word widths that meet a height-error budget over an envelope."""
     from bittrue.analysis import optimize
     from bittrue.analysis.optimizing import tables
-    from bittrue.analysis.optimizing.optimizer import DEFAULT_SCENES
 
-    scene = scene_of(settings)
-    kinds = kinds or tuple(each.kind for each in DEFAULT_SCENES)
+    if kinds and envelope_source is not None:
+        raise InputError("--scene takes the place of an envelope: give one or the other")
+    envelope, scenes = None, [scene_of(settings).replace({"kind": kind}) for kind in kinds]
+    if scenes:
+        files = scenes[0].files
+    else:
+        envelope, files = envelope_of(envelope_source, settings)
     table, plot = (output.parent / f"{output.stem}-front.{suffix}" for suffix in ("csv", "png"))
-    check_outputs([output, table, plot, json_path], scene.files, config_source)
+    check_outputs([output, table, plot, json_path], files, config_source)
     with progress_bar("searching") as report:
         result = optimize(
             budget,
             config_source,
             mean_budget_mm=mean_budget,
             headroom_db=headroom,
-            scenes=[scene.replace({"kind": kind}) for kind in kinds],
+            envelope=envelope,
+            scenes=scenes or None,
             lines=lines,
             seed=seed,
             threads=threads,
@@ -98,7 +108,9 @@ def command(
     write_json(json_path, result.to_dict())
     if not result.confirmed:
         cause = (
-            "passed on the unseen scenes" if result.best else "met the budget with no saturation"
+            "passed at every corner and on the unseen scenes"
+            if result.best
+            else "met the budget with no saturation"
         )
         click.echo(f"No configuration {cause}, so {output} was not written.")
         raise SystemExit(1)
@@ -106,3 +118,4 @@ def command(
     saving = result.saving or 0
     change = f"{saving:.1%} cheaper" if saving >= 0 else f"{-saving:.1%} dearer"
     click.echo(f"{output}: {change} than {config_source}. The front is in {table} and {plot}.")
+    click.echo(f"It holds over {envelope}." if envelope else "It holds for these scenes alone.")

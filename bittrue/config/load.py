@@ -53,14 +53,19 @@ def _profile(name: str) -> Config:
     return Config().replace(PROFILES[name])
 
 
-def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
-    """The configuration in TOML `text`. Table files are looked for in `folder`, if there is one."""
+def parse_toml(text: str, origin: str) -> dict[str, Any]:
+    """The keys of TOML `text`. A `ConfigError` starts with `origin`."""
     _check_size(text, origin)
     try:
-        changes = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hint = "; TOML numbers take a decimal point" if re.search(r"= *-?\d+,\d", text) else ""
         raise ConfigError(f"{origin}: is not valid TOML: {error}{hint}") from None
+
+
+def parse_config(text: str, origin: str, folder: Path | None = None) -> Config:
+    """The configuration in TOML `text`. Table files are looked for in `folder`, if there is one."""
+    changes = parse_toml(text, origin)
     profile = changes.pop("profile", "flight")
     if not isinstance(profile, str) or profile not in PROFILES:
         raise ConfigError(

@@ -87,7 +87,8 @@ def test_the_first_of_equal_blocks_is_surveyed(small, noisy, monkeypatch):
 
 
 def test_the_search_plans_the_same_words(small, noisy):
-    search = Search(small, [Trial(small, Scene(), 72, 0, 1)], 2, lambda: None)
+    trial = Trial(small, Scene(), 72, 0, 1)
+    search = Search(small, [trial], trial.peaks, 2, lambda: None)
     plain = [search._plan(limit, limit) for limit in (0.5, 2)]
     for errors in search._alone.values():
         for bits, error in errors.items():

@@ -22,7 +22,7 @@ def front(designs: Sequence[Design], start: Design, best: Design | None, budget:
     plot.axvline(budget, color=RED, ls="--", label="budget")
     plot.set_xscale("log")
     plot.xaxis.set_major_formatter(FormatStrFormatter("%g"))
-    plot.set_xlabel("RMS height error on the hardest scene of the search, mm")
+    plot.set_xlabel("RMS height error at the hardest corner of the search, mm")
     plot.set_ylabel("cost: DSP slices + RAM bits / 18,432")
     plot.legend(frameon=False)
     return drawing

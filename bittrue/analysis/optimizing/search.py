@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 from bittrue.analysis.headroom import Peaks, ranges_for
 from bittrue.analysis.heights import Error
@@ -63,18 +62,23 @@ def evaluate(config: Config, trials: Sequence[Trial]) -> Design:
 
 
 class Search:
-    """Widths for `base`, in ranges that hold `gain` times the peaks of the trials.
+    """Widths for `base`, in ranges that hold `gain` times `peaks`.
 
     Words are measured alone on the first trial, which should be the hardest.
     """
 
     def __init__(
-        self, base: Config, trials: Sequence[Trial], gain: float, step: Callable[[], None]
+        self,
+        base: Config,
+        trials: Sequence[Trial],
+        peaks: Peaks,
+        gain: float,
+        step: Callable[[], None],
     ) -> None:
         self._base, self._trials, self._step = base, trials, step
-        peaks = reduce(Peaks.merged, (trial.peaks for trial in trials))
         self._ranges = ranges_for(base, peaks, gain)
-        self._wide = widest(base, peaks, gain)
+        # Looks are powers, so a bright target over a weak sea takes twice the bits from them.
+        self._wide = widest(base, peaks, gain, keep={"interferogram"})
         self._baseline = trials[0].run(self._wide).rows
         own, most = bits_of(base), bits_of(self._wide)
         self._choices = {name: range(LIMITS[name][0], most[name] + 1) for name in QUANTIZERS}

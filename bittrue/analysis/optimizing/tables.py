@@ -38,9 +38,11 @@ def optimization_tables(result: Optimization) -> Iterator[Table]:
             for name, d in designs.items()
         ],
     )
-    if result.confirmations:
+    for title, checks in ("corner", result.corners), ("unseen scene", result.confirmations):
+        if not checks:
+            continue
         yield Table(
-            ["unseen scene", "RMS mm", "mean mm", "saturations", "result"],
+            [title, "RMS mm", "mean mm", "saturations", "result"],
             [
                 [
                     each.scene,
@@ -48,6 +50,6 @@ def optimization_tables(result: Optimization) -> Iterator[Table]:
                     str(each.saturations),
                     "pass" if each.passed else "FAIL",
                 ]
-                for each in result.confirmations
+                for each in checks
             ],
         )

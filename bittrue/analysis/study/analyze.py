@@ -6,10 +6,12 @@ from collections.abc import Callable
 
 from bittrue.analysis import inputs
 from bittrue.analysis.budget import Budget
+from bittrue.analysis.envelope import Envelope, load_envelope
 from bittrue.analysis.heights import Differences, Row
 from bittrue.analysis.inputs import Source
 from bittrue.analysis.quantizers import rounding_of, with_rounding
 from bittrue.analysis.study.attribution import STEPS, attribute
+from bittrue.analysis.study.coverage import Coverage, cover, levels_tried
 from bittrue.analysis.study.findings import Convergent
 from bittrue.analysis.study.one_channel import compare_raw_stages
 from bittrue.analysis.study.result import Analysis
@@ -97,6 +99,7 @@ def analyze(
     seed: int = 0,
     budget_mm: float | None = None,
     mean_budget_mm: float | None = None,
+    envelope: str | os.PathLike[str] | Envelope | None = None,
     sources: bool = True,
     levels: bool = True,
     threads: int | None = None,
@@ -108,16 +111,46 @@ def analyze(
     quantizer alone, and with it `levels` repeats the run from the ADC's noise floor to clipping.
     `progress` is given the work done and its total. A capture of one channel has no heights: only
     its range compression and its Doppler estimate are compared.
+
+    An `envelope` takes the place of `source`. The budget then applies to all its corners, `levels`
+    also finds the usable range, and the rest of the analysis is of the worst corner.
     """
     given, budget = load_config(config), Budget(budget_mm, mean_budget_mm)
     if lines is not None and lines < 1:
         raise InputError(f"lines: must be at least 1, not {lines}")
+    if envelope is not None and source != inputs.DEFAULT_SCENE:
+        raise InputError("an envelope states its own scenes, and cannot be used with another input")
     if not isinstance(source, Scene):
         recorded = inputs.recorded(source, given, lines)
         if len(recorded.channels) < 2:
             return _one_channel(os.fspath(source), recorded, given, budget, progress)
     check_chain(given)
     asked = inputs.run_length(given, lines)
+    done, total = 0, sources * STEPS * _STEP_BLOCKS
+
+    def advance(work: int) -> None:
+        nonlocal done
+        done += work
+        if progress is not None:
+            progress(done, total)
+
+    total += (asked if isinstance(source, Scene) else recorded.lines) // PULSES
+    coverage = None
+    if envelope is not None:
+        stated = load_envelope(envelope)
+        tried = levels_tried(stated, levels)
+        total += len(stated.scenes) * len(tried) * _STEP_BLOCKS
+        points = cover(
+            given,
+            stated,
+            tried,
+            lines=asked,
+            seed=seed,
+            threads=threads,
+            step=lambda: advance(_STEP_BLOCKS),
+        )
+        coverage = Coverage(stated, budget, list(points))
+        source, seed = coverage.worst.scene, coverage.worst.seed
     analog: Source | None = None
     if isinstance(source, Scene):
         config, lines = inputs.lead_in_config(given), asked
@@ -126,13 +159,6 @@ def analyze(
     else:
         name, config, codes, lines = os.fspath(source), given, recorded.codes, recorded.lines
     blocks = lines // PULSES
-    done, total = 0, blocks + sources * STEPS * _STEP_BLOCKS
-
-    def advance(work: int) -> None:
-        nonlocal done
-        done += work
-        if progress is not None:
-            progress(done, total)
 
     configs = [config]
     if set(rounding_of(config).values()) != {"half_even"}:
@@ -174,4 +200,5 @@ def analyze(
         attribution=attribution,
         convergent=twin[0] if twin else None,
         _differences=ours.differences,
+        envelope=coverage,
     )

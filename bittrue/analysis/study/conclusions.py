@@ -7,6 +7,7 @@ from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.heights import Error, in_science_span
 from bittrue.analysis.quantizers import key, rounding_of
 from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.coverage import Coverage
 from bittrue.analysis.study.findings import Findings
 from bittrue.analysis.study.one_channel import Doppler
 from bittrue.analysis.study.stages import SIDE_PRODUCTS, Stage
@@ -20,6 +21,27 @@ _SIGNIFICANT, _LEAST_BIAS_LSB = 5, 0.02
 _POOR_SQNR_DB = 30
 #: So is an offset of I and Q that moves the Doppler by this share of the PRF.
 _OFFSET_SHARE = 0.002
+
+
+def _envelope(coverage: Coverage) -> Iterator[str]:
+    worst, tried = coverage.worst, list(coverage.by_level)
+    found = f"{worst.datapath.height_rms_mm:.3g} mm RMS" if worst.datapath else "no signal"
+    yield f"The envelope is {coverage.envelope}."
+    yield f"Its worst corner has {found}: {worst.name}."
+    if saturating := sum(bool(point.saturations) for point in coverage.corners):
+        yield f"The datapath saturates at {saturating} of {len(coverage.corners)} points inside it."
+    rms, mean = coverage.limit.rms_mm, coverage.limit.mean_mm
+    limits = [f"{mm:g} mm {name}" for name, mm in (("RMS", rms), ("mean", mean)) if mm]
+    without, clipping = (
+        "none" if ends is None else f"{ends[0]:g} to {ends[1]:g} dBFS"
+        for ends in map(coverage.usable_dbfs, (False, True))
+    )
+    yield (
+        f"The usable levels, within {' and '.join(limits)} and with no saturation, are {without} "
+        f"without the ADC's clipping, and {clipping} with it. {len(tried)} levels were tried, from "
+        f"{tried[0]:g} to {tried[-1]:g} dBFS."
+    )
+    yield "What follows is of the worst corner alone."
 
 
 def _headline(analysis: Findings, error: Error) -> Iterator[str]:
@@ -75,12 +97,23 @@ def _biased(stage: Stage) -> bool:
     return abs(stage.bias_lsb) > max(_SIGNIFICANT * standard_error, _LEAST_BIAS_LSB)
 
 
+def _largest_bias(stages: list[Stage]) -> Iterator[str]:
+    """In the measure of the report's chart: over all its stages, then over the sample stages."""
+    charted = [stage for stage in stages if stage.values and stage.bias_share is not None]
+    samples = [stage for stage in charted if stage.name in SAMPLE_STAGES]
+    for which, among in ("all stages", charted), ("the stages that hold samples", samples):
+        if among:
+            most = max(among, key=lambda stage: significant(abs(stage.bias_share or 0)))
+            yield (
+                f"Of {which}, {most.name} has the largest bias for its RMS error: "
+                f"{most.bias_share:+.2g} of it, or {most.bias_lsb:+.2g} LSB."
+            )
+
+
 def _rounding(analysis: Findings) -> Iterator[str]:
     twin = analysis.convergent
     if twin is None:
-        samples = [stage for stage in analysis.stages if stage.name in SAMPLE_STAGES]
-        bias = max(abs(stage.bias_lsb or 0) for stage in samples)
-        yield f"All rounding is convergent. The largest bias of any samples is {bias:.2g} LSB."
+        yield " ".join(["All rounding is convergent.", *_largest_bias(analysis.stages)])
         return
     modes = rounding_of(analysis.config)
     cause = "Truncation" if "floor" in modes.values() else "Rounding"
@@ -166,6 +199,8 @@ def conclusions(analysis: Findings) -> list[str]:
     found = list(analysis.failures)
     if analysis.budget and not found:
         found.append("The budget is met.")
+    if analysis.envelope is not None:
+        found += _envelope(analysis.envelope)
     if analysis._doppler is not None:
         found += _one_channel(analysis, analysis._doppler)
     elif analysis.error is None:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.drawing import BLUE, GREEN, GREY, ORANGE, RED, figure
 from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.coverage import Coverage
 from bittrue.analysis.study.findings import Findings
 from bittrue.config.schema import BEAMS
 
@@ -91,7 +92,7 @@ def stages(analysis: Findings) -> Figure:
     if analysis.convergent is not None:
         series.append(("if convergent", analysis.convergent.stages, "x", ORANGE))
     for label, found, marker, colour in series:
-        ratio = {s.name: (s.bias_lsb or 0) / s.rms_lsb for s in found if s.rms_lsb}
+        ratio = {s.name: s.bias_share for s in found}
         bias.plot(
             _floats([ratio.get(s.name) for s in listed]), places, marker, c=colour, label=label
         )
@@ -99,6 +100,30 @@ def stages(analysis: Findings) -> Figure:
     bias.set_xlabel("bias over RMS error")
     if len(series) > 1:
         drawing.legend(loc="outside upper right", ncols=2, frameon=False)
+    return drawing
+
+
+def envelope(coverage: Coverage) -> Figure:
+    """The worst scene's height error against the level, and where the envelope lies."""
+    drawing, (plot,) = figure(3.8)
+    rows = coverage.worst_by_level()
+    dbfs, ends = _floats([row["level_dbfs"] for row in rows]), coverage.envelope.levels
+    for label, name, style, colour in (
+        ("with the whole ADC", "with_adc_mm", "o:", "black"),
+        ("with its clipping", "with_clipping_mm", "s--", ORANGE),
+        ("datapath", "height_rms_mm", "^-", BLUE),
+    ):
+        values = _floats([row[name] for row in rows])
+        plot.plot(dbfs, values, style, color=colour, label=label, ms=5)
+    if any(saturated := [bool(row["saturations"]) for row in rows]):
+        plot.plot(dbfs[saturated], values[saturated], "x", color=RED, ms=11, label="saturates")
+    if limit := coverage.limit.rms_mm:
+        plot.axhline(limit, color=RED, ls="--", label=f"{limit:g} mm")
+    plot.axvspan(ends[0], ends[-1], color=GREEN, alpha=0.15, label="envelope")
+    plot.set_yscale("log")
+    plot.set_xlabel("RMS of I or Q at the ADC, dBFS")
+    plot.set_ylabel("RMS height error of the worst scene, mm")
+    drawing.legend(loc="outside right center", frameon=False)
     return drawing
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from bittrue.analysis.budget import Budget
 from bittrue.analysis.heights import Differences, Error, span
 from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.coverage import Coverage
 from bittrue.analysis.study.one_channel import Doppler
 from bittrue.analysis.study.stages import Stage
 from bittrue.config import Config
@@ -40,6 +41,8 @@ class Findings:
     channels: tuple[str, ...] = CHANNELS  #: the antennas that hold data
     #: For a recording of one channel: its Doppler, or why it has none.
     _doppler: Doppler | str | None = field(default=None, repr=False)
+    #: If there is one, everything else here is of its worst corner.
+    envelope: Coverage | None = None
 
     @property
     def doppler_hz(self) -> float | None:
@@ -74,6 +77,8 @@ class Findings:
     @property
     def failures(self) -> list[str]:
         """A sentence for each limit of the budget that is not met."""
+        if self.envelope is not None:
+            return self.envelope.failures
         return self.budget.failures(
             self.error, "no height" if len(self.channels) < 2 else "no signal"
         )

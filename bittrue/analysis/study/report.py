@@ -18,6 +18,8 @@ def write_report(analysis: Findings, path: str | os.PathLike[str]) -> None:
     drawn = {"stages": figures.stages(analysis)}
     if analysis.error is not None:
         drawn["swath"] = figures.across_the_swath(analysis)
+    if analysis.envelope is not None:
+        drawn["envelope"] = figures.envelope(analysis.envelope)
     if found is not None:
         drawn["sources"] = figures.sources(found)
         if found.levels:

@@ -54,6 +54,7 @@ class Analysis(Findings):
             "budget": asdict(self.budget),
             "passed": not self.failures if self.budget else None,
             "conclusions": self.conclusions,
+            "envelope": self.envelope and self.envelope.to_dict(),
             "channels": list(self.channels),
             "doppler_hz": self.doppler_hz,
             "doppler": asdict(self._doppler) if isinstance(self._doppler, Doppler) else None,

@@ -64,6 +64,11 @@ class Stage:
         """The bits of the word above its largest code."""
         return self.width - self.bits_used
 
+    @property
+    def bias_share(self) -> float | None:
+        """The bias over the RMS error, which compares across stages as LSBs do not."""
+        return (self.bias_lsb or 0) / self.rms_lsb if self.rms_lsb else None
+
 
 def _bits(low: int, high: int, signed: bool) -> int:
     return max(high, -low - 1, 0).bit_length() + signed

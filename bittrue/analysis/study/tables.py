@@ -1,8 +1,11 @@
 """The tables of an analysis."""
 
+from typing import Any
+
 from bittrue.analysis.budget import ATBD_RANDOM_MM, ATBD_SYSTEMATIC_MM
 from bittrue.analysis.heights import Error
 from bittrue.analysis.study.attribution import Attribution
+from bittrue.analysis.study.coverage import Coverage
 from bittrue.analysis.study.findings import Findings
 from bittrue.analysis.tables import Table, cell
 
@@ -69,6 +72,24 @@ def source_table(found: Attribution) -> Table:
             for source in (*found.ranked, found.adc)
         ],
     )
+
+
+_POINT_COLUMNS = ["datapath mm", "mean mm", "with clipping mm", "with ADC mm", "saturations"]
+
+
+def _point(row: dict[str, Any]) -> list[str]:
+    errors = "height_rms_mm", "height_mean_mm", "with_clipping_mm", "with_adc_mm"
+    return [*(cell(row[name]) for name in errors), str(row["saturations"])]
+
+
+def corner_table(coverage: Coverage) -> Table:
+    rows = [[point.name, *_point(point.to_dict())] for point in coverage.corners]
+    return Table(["inside the envelope", *_POINT_COLUMNS], rows)
+
+
+def range_table(coverage: Coverage) -> Table:
+    rows = [[f"{row['level_dbfs']:g}", *_point(row)] for row in coverage.worst_by_level()]
+    return Table(["worst scene at dBFS", *_POINT_COLUMNS], rows)
 
 
 def pass_table(found: Attribution) -> Table:
