@@ -27,8 +27,12 @@ module bt_conjugate_product #(
 );
   localparam integer B_SUM = B_WIDTH + B_GROWTH, WIDTH = A_WIDTH + B_WIDTH + 1;
 
-  wire signed [A_WIDTH:0] a_sum = a_i + a_q;
-  wire signed [B_SUM-1:0] b_sum = b_q + b_i, b_difference = b_q - b_i;
+  // x + y is written ~(~x - y). Yosys 0.23 would move an adder into one DSP slice, and lose it for
+  // the others that share its register.
+  /* verilator lint_off WIDTH */  // the signs are extended
+  wire signed [A_WIDTH:0] a_sum = ~(~a_i - a_q);
+  wire signed [B_SUM-1:0] b_sum = ~(~b_q - b_i), b_difference = b_q - b_i;
+  /* verilator lint_on WIDTH */
   wire signed [WIDTH-1:0] shared_4;
   wire signed [A_WIDTH+B_SUM-1:0] for_i_4, for_q_4;
   reg signed [WIDTH-1:0] i_5, q_5;

@@ -42,8 +42,10 @@ architecture rtl of bt_conjugate_product is
   signal moving              : std_logic_vector(5 downto 1);  -- stages that hold valid operands
   signal move_5              : std_logic;
 begin
-  a_sum        <= plus(resize(a_i, A_WIDTH + 1), a_q);
-  b_sum        <= plus(resize(b_q, B_SUM_WIDTH), b_i);
+  -- x + y is written not (not x - y). Yosys 0.23 would move an adder into one DSP slice, and lose it for
+  -- the others that share its register.
+  a_sum        <= not minus(not resize(a_i, A_WIDTH + 1), a_q);
+  b_sum        <= not minus(not resize(b_q, B_SUM_WIDTH), b_i);
   b_difference <= minus(resize(b_q, B_SUM_WIDTH), b_i);
 
   for_both : entity work.bt_multiply
