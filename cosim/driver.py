@@ -10,12 +10,14 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.simtime import get_sim_time
 from cocotb.task import Task
-from cocotb.triggers import First, RisingEdge, Timer
+from cocotb.triggers import First, Timer
 
 from bittrue.hardware.segments import Phase, Read
 
+from . import clocking
+from .clocking import Clocked, reader, writer
 from .orders import Orders
-from .pins import Absent, Pins, reader
+from .pins import Absent, Pins
 from .scoreboard import Beats, Fault, Scoreboard, note_mismatch
 from .streams import LONGEST_PAUSE, Monitor, Sink, Source, known
 from .trials import HEARTBEAT, Outcome
@@ -63,10 +65,6 @@ class Driver:
             if value >> len(self._unit[name]):
                 raise Fault(f"port {name} has too few bits to be tied to {value}")
             self._unit[name].value = value
-
-    @cached_property
-    def _edge(self) -> RisingEdge:
-        return RisingEdge(self.dut.clk)
 
     @cached_property
     def registers(self) -> Any:
@@ -120,17 +118,20 @@ class Driver:
     async def reset(self) -> None:
         """One clock of reset, with the inputs left as they are until it has been seen."""
         self.dut.rst.value = self._in_reset
-        await self._edge
+        await clocking.run(self.dut.clk, clocking.edge())
         self.dut.rst.value = 1 - self._in_reset
         self.connect()
 
     async def tick(self, eager: bool = False) -> tuple[int, int]:
         """One clock. Returns how many beats went in and came out. `eager` stalls no output."""
+        return await clocking.run(self.dut.clk, self._tick(eager))
+
+    def _tick(self, eager: bool = False) -> Clocked[tuple[int, int]]:
         for source in self.sources:
             source.drive(self._clock)
         for monitor in self.monitors:
             monitor.drive(eager)
-        await self._edge
+        yield
         self._clock += 1
         if not self._clock % _CLOCKS_PER_HEARTBEAT:
             HEARTBEAT.touch()
@@ -184,17 +185,25 @@ class Driver:
         if actual != expected:
             note_mismatch(self.outcome, f"{what}: expected {expected}, actual {actual}")
 
+    def _write_tables(self, writes: Sequence[tuple[int, int]]) -> Clocked[None]:
+        write, address, data = (
+            writer(self.dut[f"table_{n}"]) for n in ("write", "address", "data")
+        )
+        write(1)
+        for place, word in writes:
+            address(place)
+            data(word)
+            yield from self._tick(eager=True)
+        # Junk catches a block that ignores table_write.
+        write(0)
+        data(self._rng.getrandbits(len(self.dut.table_data)))
+        address(self._rng.choice(writes)[0])
+
     async def set_up(self, phase: Phase) -> None:
         """Apply a phase's settings, tables and register writes, then let its beats flow."""
         self._apply(phase.settings)
         if phase.table_writes:
-            write, address, data = (self.dut[f"table_{n}"] for n in ("write", "address", "data"))
-            write.value = 1
-            for address.value, data.value in phase.table_writes:
-                await self.tick(eager=True)
-            # Junk catches a block that ignores table_write.
-            write.value, data.value = 0, self._rng.getrandbits(len(data))
-            address.value = self._rng.choice(phase.table_writes)[0]
+            await clocking.run(self.dut.clk, self._write_tables(phase.table_writes))
         await self.write_registers(phase.writes)
         await self.tick(eager=True)
         for source in self.sources:
@@ -224,13 +233,19 @@ class Driver:
         """Move a phase's beats.
 
         Returns False on stopping early: in mid-line after `stop` beats, or once `until()` holds.
+        That may only read signals.
         """
+        return await clocking.run(self.dut.clk, self._stream(phase, stop, until))
+
+    def _stream(
+        self, phase: Phase, stop: int | None, until: Callable[[], bool] | None
+    ) -> Clocked[bool]:
         pace = max(self.trial.line_clocks.values(), default=0)
         patience = self.ports.quiet_clocks + pace + 4 * LONGEST_PAUSE
         total = sum(phase.ends[stream.name] for stream in self.ports.streams)
         moved, still, first_in, outcome = self._moved(), 0, None, self.outcome
         while moved < total:
-            went_in, came_out = await self.tick()
+            went_in, came_out = yield from self._tick()
             outcome.clocks += 1
             moved += went_in + came_out
             still = 0 if went_in or came_out else still + 1

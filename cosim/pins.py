@@ -1,6 +1,5 @@
 """Runs inside the simulator: a user's own design, under the names of our ports."""
 
-from collections.abc import Callable
 from typing import Any
 
 from .wiring import Pinout
@@ -24,9 +23,3 @@ class Pins:
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name)
-
-
-def reader(signal: Any) -> Callable[[], str]:
-    """Gives the signal's bits as text. `value` would build an object for each read."""
-    direct = getattr(getattr(signal, "_handle", None), "get_signal_val_binstr", None)
-    return direct or (lambda: str(signal.value))

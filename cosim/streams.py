@@ -1,6 +1,6 @@
 """The two ends of an AXI-Stream, stepped once a clock by the driver.
 
-One coroutine steps them all, which is several times quicker than a coroutine for each.
+One loop steps them all, which is several times quicker than a coroutine for each.
 """
 
 import itertools
@@ -10,7 +10,8 @@ from typing import Any
 
 from bittrue.hardware.ports import Stream, layout
 
-from .pins import Absent, reader
+from .clocking import reader, writer
+from .pins import Absent
 from .scoreboard import Beats, Fault, Scoreboard
 
 LONGEST_PAUSE = 150
@@ -72,6 +73,8 @@ class Source(_End):
         self._ends_line = 0
         self.sent = self.due = self.sample = 0
         self.data.value = self.valid.value = self.last.value = 0
+        self._write_data, self._write_valid = writer(self.data), writer(self.valid)
+        self._write_last = writer(self.last)
 
     def drive(self, clock: int) -> None:
         if self._held:
@@ -81,18 +84,20 @@ class Source(_End):
         if self._held:
             if not self.sample:
                 self._next_line = clock + self._period
-            self.data.value, self._ends_line = next(self.beats)
-            last = self._ends_line
+            data, last = next(self.beats)
+            self._ends_line = last
         elif self._valid:
             # Junk between beats catches a block that ignores tvalid.
-            self.data.value = self._rng.getrandbits(self._width)
-            last = self._rng.getrandbits(1)
+            data, last = self._rng.getrandbits(self._width), self._rng.getrandbits(1)
         else:
             return
+        self._write_data(data)
         if last != self._last:
-            self.last.value = self._last = last
+            self._last = last
+            self._write_last(last)
         if self._held != self._valid:
-            self.valid.value = self._valid = int(self._held)
+            self._valid = int(self._held)
+            self._write_valid(self._valid)
 
     def step(self) -> bool:
         """Whether a beat moved at this clock edge."""
@@ -157,6 +162,7 @@ class Sink(Monitor):
         self._stalls = bool(stall)
         self._ready = 1
         self.ready.value = 1
+        self._write_ready = writer(self.ready)
 
     def drive(self, eager: bool) -> None:
         if not self._stalls:
@@ -166,7 +172,8 @@ class Sink(Monitor):
         waits = not self.board.sample and not self.board.line % 2 and not self._stalled
         ready = int(eager or (not waits and next(self._willing)))
         if ready != self._ready:
-            self.ready.value = self._ready = ready
+            self._ready = ready
+            self._write_ready(ready)
 
     def _is_ready(self) -> bool:
         return bool(self._ready)
