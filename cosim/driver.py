@@ -261,12 +261,21 @@ class Driver:
                 return False
         return True
 
+    async def until_still(self, clocks: int) -> None:
+        """Until no beat has moved for so many clocks."""
+
+        def loop() -> Clocked[None]:
+            still = 0
+            while still < clocks:
+                still = 0 if any((yield from self._tick())) else still + 1
+
+        await clocking.run(self.dut.clk, loop())
+
     async def hold_output(self) -> None:
         """Take nothing from the last output until all behind it is full. It must not be stalled."""
         sink = self.monitors.pop()
-        sink.ready.value = still = 0
-        while still < _FULL_CLOCKS:
-            still = 0 if any(await self.tick()) else still + 1
+        sink.ready.value = 0
+        await self.until_still(_FULL_CLOCKS)
         sink.ready.value = 1
         self.monitors.append(sink)
 

@@ -53,8 +53,10 @@ def trials(config: Config) -> list[Trial]:
     timed = Trial("scene", max_clocks=clocks + latency_bound(config))
     # Two beats fill the output buffer. The next averages are then due before the pipeline can move.
     script = partial(held, beats=AVERAGED_PULSES * section.samples - 2)
-    scripts = {"held": script, "cut": reset_in_mid_pulse}
-    long = (Trial("long", script=script, label=label) for label, script in scripts.items())
+    long = (
+        Trial("long", script=script, label="held"),
+        Trial("long", script=reset_in_mid_pulse, label="cut"),
+    )
     return average_trials(BLOCK, False, [timed, *long])
 
 

@@ -29,13 +29,12 @@ async def _finish(driver: Driver) -> None:
 
 async def never_waits(driver: Driver) -> None:
     """A sample is offered on every clock, and must be taken."""
-    await driver.set_up(driver.recording.phases[0])
-    samples = driver.sources[0]
-    for clock in range(samples.due):
-        await driver.tick()
-        driver.outcome.clocks += 1
-        if samples.sent <= clock:
-            raise Fault(f"s_axis was stalled at sample {clock}")
+    phase, samples, outcome = driver.recording.phases[0], driver.sources[0], driver.outcome
+    await driver.set_up(phase)
+    if not await driver.stream(
+        phase, until=lambda: samples.sent < min(outcome.clocks, samples.due)
+    ):
+        raise Fault(f"s_axis was stalled at sample {samples.sent}")
     await _finish(driver)
 
 
@@ -46,9 +45,7 @@ async def held_outputs(driver: Driver) -> None:
     for held in [sink for sink in sinks for _ in range(2)]:
         driver.monitors = [sink for sink in sinks if sink is not held]
         held.ready.value = 0
-        still = 0
-        while still <= driver.ports.quiet_clocks:
-            still = 0 if any(await driver.tick()) else still + 1
+        await driver.until_still(driver.ports.quiet_clocks + 1)
         held.ready.value = 1
         driver.monitors = sinks
         await driver.tick()
