@@ -14,8 +14,8 @@ from cocotb.triggers import FallingEdge
 from bittrue.config.schema import PULSES
 from bittrue.hardware.external_memory import BEAT_BYTES, CHANNELS, Layout
 
+from .clocking import reader
 from .driver import Driver
-from .pins import reader
 from .scoreboard import Fault
 from .streams import willing
 

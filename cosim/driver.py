@@ -123,7 +123,10 @@ class Driver:
         self.connect()
 
     async def tick(self, eager: bool = False) -> tuple[int, int]:
-        """One clock. Returns how many beats went in and came out. `eager` stalls no output."""
+        """One clock. Returns how many beats went in and came out. `eager` stalls no output.
+
+        Scripts wait with this: cocotb's `RisingEdge` may not have fired yet for the present edge.
+        """
         return await clocking.run(self.dut.clk, self._tick(eager))
 
     def _tick(self, eager: bool = False) -> Clocked[tuple[int, int]]:
