@@ -35,6 +35,7 @@ sim: venv ## Check the Verilog and VHDL against the model (BLOCK=fft, SIM=ghdl, 
 
 sim-full: venv ## Run the whole top at flight size in Verilator, in both languages (many minutes)
 	@$(SETUP) tools verilator ghdl g++
+	$(BIN)/python -m cosim.full.memory --json build/sim-full-memory.json
 	$(BIN)/python -m cosim.full --json build/sim-full.json $(ARGS)
 
 mutate: simulators ## Inject faults into both HDLs, and fail unless they are caught (BLOCK= picks one)

@@ -1,4 +1,4 @@
-"""Compiles the top, in either language, into the harness."""
+"""Compiles the top or a block, in either language, into a harness."""
 
 import os
 import shutil
@@ -36,10 +36,16 @@ def _tool(command: Sequence[str | Path], folder: Path) -> str:
 
 
 def build(
-    config: Config, language: Language, folder: Path, hdl: Path = HDL, optimise: str = "-O2"
+    config: Config,
+    language: Language,
+    folder: Path,
+    hdl: Path = HDL,
+    optimise: str = "-O2",
+    name: str = TOP,
+    harness: Path = _HARNESS,
 ) -> Path:
     """The program. Verilator's makefiles need a `folder` with no space in its path."""
-    block = find_block(TOP)
+    block = find_block(name)
     generate(config, [block], folder)
     files = sources(block.unit, language, folder, hdl)
     if language == "vhdl":
@@ -49,10 +55,11 @@ def build(
         )
         files = [folder / "netlist.v"]
         files[0].write_text(repaired(verilog, vhdl), encoding="utf-8")
-    shutil.copy(_HARNESS, folder)
+    for path in harness, *harness.parent.glob("*.h"):
+        shutil.copy(path, folder)
     verilate = ["verilator", "--cc", "--exe", "-O3", "--x-assign", "fast", "--no-MMD", "-I."]
     verilate += ["-Wno-fatal", "-Wno-lint", "-Wno-style", "--prefix", "Vtop", "-o", "harness"]
-    _tool([*verilate, "--top-module", block.unit, _HARNESS.name, *files], folder)
+    _tool([*verilate, "--top-module", block.unit, harness.name, *files], folder)
     _tool(["g++", "--version"], folder)
     make = ["make", "-C", "obj_dir", "-f", "Vtop.mk", f"-j{os.cpu_count() or 1}"]
     _tool([*make, f"OPT_FAST={optimise}", "OPT_SLOW=-O0", "OPT_GLOBAL=-O0"], folder)

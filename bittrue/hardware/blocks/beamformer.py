@@ -83,14 +83,18 @@ def case_blocks(config: Config) -> int:
     return 1 if has_long_lines(config) else 2 if config.radar.bins > 32 else 4
 
 
-def _lines(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Codes:
-    shape = case_blocks(config), PULSES, 2, 2, config.radar.bins
+def _lines(
+    config: Config, rng: np.random.Generator, signal: stimulus.Signal, blocks: int | None = None
+) -> Codes:
+    shape = blocks or case_blocks(config), PULSES, 2, 2, config.radar.bins
     return signal(rng, shape, config.words.coregistered.format)
 
 
-def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
+def signal_blocks(
+    config: Config, rng: np.random.Generator, signal: stimulus.Signal, blocks: int | None = None
+) -> Iterator[Segment]:
     """Any codes for the Doppler and for the table, so that every phase is met."""
-    words, lines = config.words, _lines(config, rng, signal)
+    words, lines = config.words, _lines(config, rng, signal, blocks)
     doppler = any_codes(rng, (len(lines), 2, 2), words.doppler.format)
     ground_range = any_codes(rng, (config.radar.bins,), words.doppler_range.format)
     return _run(config, ground_range, zip(lines, doppler, strict=True))
@@ -106,7 +110,7 @@ def _ties(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
 def _upload(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """A new table between blocks."""
     for _ in range(2):
-        yield from _signal(config, rng, stimulus.noise)
+        yield from signal_blocks(config, rng, stimulus.noise)
 
 
 def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
@@ -125,7 +129,12 @@ def _scene(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
 BLOCK = Block(
     name="beamformer",
     ports=_ports,
-    cases={**stimulus.signal_cases(_signal), "scene": _scene, "ties": _ties, "upload": _upload},
+    cases={
+        **stimulus.signal_cases(signal_blocks),
+        "scene": _scene,
+        "ties": _ties,
+        "upload": _upload,
+    },
     capture=_capture,
     constants=sincos_constants,
     roms=_roms,
