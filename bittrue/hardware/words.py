@@ -33,7 +33,9 @@ def from_integers(values: Sequence[int], size: int) -> Words:
 
 def widened(words: Words, size: int) -> Words:
     """With zero bytes on top, up to `size`."""
-    return words if words.shape[1] >= size else np.pad(words, ((0, 0), (0, size - words.shape[1])))
+    if words.shape[1] >= size:
+        return words
+    return np.concatenate([words, np.zeros((len(words), size - words.shape[1]), np.uint8)], axis=1)
 
 
 def field_codes(words: Words, lsb: int, fmt: Format) -> NDArray[Any]:

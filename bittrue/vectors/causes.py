@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bittrue.fixed.format import Format
 from bittrue.hardware.words import Words, bytes_in, field_codes, widened
 from bittrue.vectors.manifest import FieldEntry, StreamEntry
 
@@ -128,16 +129,27 @@ def _unpacked(e: Evidence, words: Words) -> NDArray[np.uint8]:
     return np.unpackbits(words[: e.count], axis=1, bitorder="little")
 
 
-def _scaled_by(e: Evidence, entry: FieldEntry, shift: int, count: int) -> bool:
-    fmt = entry.format
-    want, got = (codes[entry.name][:count].astype(object) for codes in (e.want, e.got))
+def _scaled(want: Any, got: Any, fmt: Format, shift: int, wraps: bool) -> Any:
+    """Whether `got` is `want` times a power of two: for Python's integers, or arrays of them."""
     if shift < 0:
-        return bool((abs((got << -shift) - want) < 1 << -shift).all())
-    ideal, span = want << shift, 1 << fmt.width
+        return abs((got << -shift) - want) < 1 << -shift
     # The low bits may be real ones, which the expected word rounded away.
-    wrapped = (got - ideal + span // 2) % span - span // 2
-    clipped = got - np.clip(ideal, fmt.min_code, fmt.max_code)
-    return bool((abs(wrapped) <= 1 << shift - 1).all() or (abs(clipped) <= 1 << shift - 1).all())
+    ideal, span, slack = want << shift, 1 << fmt.width, 1 << shift - 1
+    if wraps:
+        return abs((got - ideal + span // 2) % span - span // 2) <= slack
+    low, high = fmt.min_code, fmt.max_code
+    clipped = ideal + (ideal < low) * (low - ideal) + (ideal > high) * (high - ideal)
+    return abs(got - clipped) <= slack
+
+
+def _scaled_by(e: Evidence, name: str, fmt: Format, shift: int) -> bool:
+    want, got, step = e.want[name], e.got[name], e.count // 64 + 1
+    # A few values rule out nearly every scale, far sooner than the arrays would.
+    return any(
+        all(_scaled(int(want[n]), int(got[n]), fmt, shift, wraps) for n in range(0, e.count, step))
+        and _scaled(want.astype(object), got.astype(object), fmt, shift, wraps).all()
+        for wraps in ((True, False) if shift > 0 else (True,))
+    )
 
 
 def _scale(e: Evidence) -> Iterator[Cause]:
@@ -146,10 +158,11 @@ def _scale(e: Evidence) -> Iterator[Cause]:
         min(abs(e.got[f.name]).max(), abs(e.want[f.name]).max()) < ENOUGH for f in e.wrong
     ):
         return
+    formats = {entry.name: entry.format for entry in e.wrong}
     for size in range(1, min(entry.width for entry in e.wrong) - 3):
         for shift in size, -size:
-            if all(_scaled_by(e, f, shift, count) for count in (64, e.count) for f in e.wrong):
-                names = ", ".join(entry.name for entry in e.wrong)
+            if all(_scaled_by(e, name, fmt, shift) for name, fmt in formats.items()):
+                names = ", ".join(formats)
                 yield Cause("scale", f"a power-of-two scale: {names} is scaled by 2^{shift}")
                 return
 

@@ -19,7 +19,7 @@ from bittrue.vectors.align import (
     with_slips,
 )
 from bittrue.vectors.causes import ENOUGH, Cause, Evidence, explain
-from bittrue.vectors.lanes import from_lanes, laned_width
+from bittrue.vectors.lanes import Extension, from_lanes, laned_width
 
 __all__ = ["Cause", "Diagnosis", "Evidence", "diagnose", "diagnose_lanes"]
 
@@ -84,10 +84,12 @@ def diagnose(e: Evidence) -> Diagnosis:
     if not e.count:
         return Diagnosis([], [])
     partly: list[Cause] = []
+    right = int((e.expected[: e.count] == e.actual[: e.count]).all(axis=1).sum())
     for view, (slips, places, taken) in _alignments(e):
         known = view.known[places]
         alignment = Alignment(slips + view.causes, places[known], taken[known])
-        if slips and view.causes and 2 * len(places) < e.count:
+        # Slips can undo an order, and so step over the few beats that are wrong.
+        if slips and view.causes and len(places) < max(e.count / 2, right):
             continue
         fits = bool(alignment.causes) and view.sizes.fit(alignment)
         if alignment.causes and not fits:
@@ -116,7 +118,7 @@ def diagnose_lanes(e: Evidence, raw: Words | None) -> Diagnosis | None:
             words = data[: len(data) // size * size].reshape(-1, size)
         if width == e.stream.width or not words[:, (e.stream.width - 1) // 8 :].any():
             continue
-        actual = from_lanes(words, e.stream, bits)
+        actual = from_lanes(words, e.stream, bits, Extension())
         spill = (actual[:, e.stream.width // 8] >> e.stream.width % 8).astype(bool)
         actual[:, e.stream.width // 8] &= (1 << e.stream.width % 8) - 1
         expected = widened(e.expected[:, : bytes_in(e.stream.width)], actual.shape[1])
