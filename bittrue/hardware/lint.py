@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 
 from bittrue.config import Config, load_config
-from bittrue.errors import BittrueError, ToolError
+from bittrue.errors import BittrueError
 from bittrue.hardware.block import Block, block_names, find_block
 from bittrue.hardware.export import hdl_files
 from bittrue.hardware.sources import HDL
@@ -59,10 +59,8 @@ def _idioms(name: str, text: str) -> Iterator[str]:
 
 def _slang(unit: str, folder: Path, verilog: Sequence[str]) -> str:
     """Its errors. Warnings are Verilator's job."""
-    try:
-        from pyslang import DiagnosticEngine, SourceManager, ast, syntax
-    except ImportError:
-        raise ToolError("pyslang is not installed; get it with: pip install pyslang") from None
+    from pyslang import DiagnosticEngine, SourceManager, ast, syntax
+
     manager, compilation = SourceManager(), ast.Compilation()
     for name in verilog:
         compilation.addSyntaxTree(syntax.SyntaxTree.fromFile(str(folder / name), manager))
