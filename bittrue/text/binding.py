@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from bittrue.errors import InputError
-from bittrue.text.header import Header
+from bittrue.text.header import Header, Note, lists_names, numbered
 from bittrue.text.names import (
     CONTROL,
     DECORATION,
@@ -47,6 +47,21 @@ def _rests(words: Name, role: Name) -> list[Name]:
 
 def _role_words(role: str) -> Name:
     return tuple(word for word in words_of(role) if word not in DECORATION) or words_of(role)
+
+
+def _contradicts(note: Note, roles: Sequence[str]) -> bool:
+    """Whether a title or comment speaks of other columns than `roles`, or in another order."""
+    words, own = words_of(note.text), [_role_words(role) for role in roles]
+    expected = [name[-1] for name in own]
+    # The swaths, the antennas and the parts each have their order.
+    for order in (expected, ("plus", "minus"), ("left", "right")):
+        wanted = [w for w in dict.fromkeys(order) if w in words and any(w in name for name in own)]
+        if wanted != sorted(wanted, key=words.index):
+            return True
+    foreign = set(words) & (CONTROL | OTHERS | REFERENCE) - set(expected)
+    named = foreign and len(words) > 1 and set(words) <= foreign | PLAIN | set(expected)
+    listed = lists_names(note) and not set(words) >= set(expected)
+    return bool(named) or listed or foreign >= _POLAR or words == ("q",)
 
 
 class Binder:
@@ -179,18 +194,13 @@ class Binder:
     def by_position(self, roles: Sequence[str]) -> Family:
         """The columns of a table with no header in order, unless a line above says otherwise."""
         family = dict(zip(roles, self.signals, strict=True))
-        expected = [word for role in roles for word in _role_words(role)[-1:]]
-        for note in self.header.notes:
-            words = words_of(note.text)
-            said = list(dict.fromkeys(word for word in words if word in expected))
-            disordered = said != [word for word in dict.fromkeys(expected) if word in said]
-            foreign = set(words) & (CONTROL | OTHERS | REFERENCE) - set(expected)
-            named = foreign and set(words) <= foreign | PLAIN | set(expected)
-            if disordered or foreign >= _POLAR or (named and len(words) > 1) or words == ("q",):
+        for note in *self.header.notes, *numbered(self.header.notes):
+            if _contradicts(note, roles):
+                said = [word for word in dict.fromkeys(words_of(note.text)) if word in roles]
                 raise self.refusal(
                     f"line {note.line}: {note.text!r:.60} seems to name the columns, but not as "
                     f"{', '.join(roles)} in turn",
-                    *[dict(zip(roles, self.signals[::-1], strict=True))] * (said == expected[::-1]),
+                    *[dict(zip(roles, self.signals[::-1], strict=True))] * (said == [*roles][::-1]),
                     family,
                 )
         return family

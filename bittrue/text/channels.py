@@ -65,10 +65,17 @@ def _ordered(channels: list[Channel]) -> list[Channel] | None:
     return [channels[n] for n in sorted(range(len(keys)), key=order.__getitem__)]
 
 
+def _is_silent(channel: Channel) -> bool:
+    """Whether a name such as hh_i says nothing of a place, not even by a letter or a number."""
+    words = [word for word in words_of(channel.i.name) if word != "i"]
+    return channel[2:] == (None, None) and all(len(w) > 1 and w.isalpha() for w in words)
+
+
 def bind_channels(binder: Binder, count: int | None = None) -> list[Channel]:
     """One, two or four channels: left then right, and plus_y then minus_y.
 
-    `count` says how many a table with no header has. With a header, it must agree.
+    `count` says how many a table with no header has. With a header, it must agree, and says that
+    pairs whose names give no order are in turn.
     """
     binder.allow([*(role for roles in _ROLES.values() for role in roles), *ROLES])
     for roles in _ROLES.values():
@@ -95,6 +102,8 @@ def bind_channels(binder: Binder, count: int | None = None) -> list[Channel]:
     if not channels:
         raise binder.missing(roles)
     ordered = _ordered(channels) if len(channels) in (2, 4) else None
+    if count and not ordered and all(map(_is_silent, channels)):
+        ordered = channels
     if count not in (None, len(channels)) or not (ordered or len(channels) == 1):
         signals = [signal for channel in channels for signal in channel[:2]]
         ways = [dict(zip(_ROLES.get(len(channels), ()), signals, strict=False)), *pairs]

@@ -23,8 +23,10 @@ _TITLE_WORDS = frozenset(
     | {"generated", "exported", "board", "design", "fft", "spectrum", "radar", "orbit", "pass"}
     | {"ephemeris", "profile", "antenna", "function", "chirp", "frame", "comment", "note", "notes"}
     | {"start", "begin", "title", "case", "signed", "decimal", "raw", "complex", "testbench"}
+    | {"format"}
 )
 _LABEL = re.compile(r"^[^\W\d][\w ]{0,30}(?::\s|=)\s*")
+_NUMBERED = re.compile(r"(?i)(?:col(?:umn)?\.? *)?(\d{1,4}) *[-:=.) ] *(\D.*)")
 #: A name among blanks, with the bits or unit that follow it.
 _SPACED = re.compile(r'"[^"]*"|(?:[^\s(\[]|\([^)]*\)|\[[^\]]*\]|[(\[])+(?:\s+[(\[][^)\]]*[)\]])*')
 
@@ -71,6 +73,28 @@ def _terms(names: Sequence[str]) -> int:
     )
 
 
+def _is_column_like(name: str) -> bool:
+    """A word that no title has: x, col2, time, input or dB."""
+    words = set(words_of(name))
+    plain = bool(re.fullmatch(r"\w+(?: ?[(\[].*[)\]])?", name))
+    short = re.fullmatch(r"(?i)[a-z]\d?|(?:col|column|var|ch)_?\d+", name)
+    known = words & (TERMS | {"in", "data", "left", "right", "plus", "minus"})
+    return plain and bool(short or known or _UNITS.fullmatch(name))
+
+
+def lists_names(note: Note) -> bool:
+    """Whether a line is a list of columns' names, however many columns there are."""
+    lists = (names for names in _splittings(note.text, " ") if len(names) > 1)
+    return any(all(map(_is_column_like, names)) for names in lists)
+
+
+def numbered(notes: Sequence[Note]) -> list[Note]:
+    """Lines such as `column 2: Q` as one line, in the order of their numbers."""
+    found = {int(m[1]): (n.line, m[2]) for n in notes if (m := _NUMBERED.fullmatch(n.text))}
+    text = ", ".join(name for _, (_, name) in sorted(found.items()))
+    return [Note(min(found.values())[0], text, True)] if found else []
+
+
 def _is_prose(note: Note, names: Sequence[str]) -> bool:
     """Whether a line has as many words as there are columns by mere chance."""
     single = all(len(_SPACED.findall(name)) <= 1 for name in names)
@@ -83,6 +107,12 @@ def _is_prose(note: Note, names: Sequence[str]) -> bool:
     if any(not re.search(r"[^\W\d_]", name) or "=" in name for name in names if name):
         return True
     titled = any(name.lower().strip(".:!") in _TITLE_WORDS for name in names)
+    if note.commented and not re.search(r"[,;|\t]", note.text):
+        # GNU Radio and adc data are titles. The names of columns share one style.
+        styles = {(name.islower(), name.isupper()) for name in names}
+        generic = names[-1].lower() in ("data", "output")
+        like = any(map(_is_column_like, names[:-1] if generic else names))
+        titled |= not like and (generic or len(styles) > 1)
     return (titled or not single) if note.commented else titled and not _terms(names)
 
 

@@ -1,6 +1,8 @@
 """The beats in a logic analyser's export or a simulator's table, and the bits of their signals."""
 
+import operator
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -70,14 +72,26 @@ def transfers(columns: Columns, handshake: Handshake, counted: Flags) -> tuple[F
         level = levels(columns, handshake.signals[role])
         moved &= level != 0
         unsure |= level < 0
-    for signal, error in handshake.doubts:
+    for signal, error, shows in handshake.doubts:
+        if shows and not columns[signal.column].is_flag():
+            continue
         try:
-            level = levels(columns, signal)[moved]
+            held = moved & (levels(columns, signal) != 1)
         except InputError:
             continue
-        if (level != 1).any():
+        if held.any() and (shows != "stall" or _waits(columns, handshake.data, held, counted)):
             raise error
     return moved, unsure[moved]
+
+
+def _waits(columns: Columns, data: Sequence[Signal], held: Flags, counted: Flags) -> bool:
+    """Whether data that do change stay as they are after each `held` row, as in a stall."""
+    changes = np.zeros(np.count_nonzero(counted) - 1, bool)
+    for place in {piece.column for signal in data for piece in signal.pieces}:
+        cells = (cell for _, block in columns[place].take(counted) for cell in block)
+        changes |= np.fromiter(starmap(operator.ne, pairwise(cells)), bool, len(changes))
+    stalled = held[counted][:-1]
+    return bool(stalled.any() and changes.any() and not changes[stalled].any())
 
 
 def _steps(column: Column) -> NDArray[np.float64]:
@@ -107,8 +121,7 @@ def read_beats(
     handshake = bind_handshake(binder, data, fields)
     clocks, resets = (bind_timing(binder, role, data[0]) for role in ("clock", "reset"))
     times = [signal for signal in binder.signals[:1] if sheet.header.events]
-    flags = [*handshake.signals.values(), *(signal for signal, _ in handshake.doubts)]
-    columns = collect(sheet, [*data, *flags, *clocks, *resets, *times])
+    columns = collect(sheet, [*data, *handshake.flags(), *clocks, *resets, *times])
     counted = np.ones(len(columns[data[0].column]), bool)
     signals = dict(handshake.signals)
     if times and len(counted):
@@ -137,12 +150,7 @@ def read_beats(
 
 def _toggles(columns: Columns, clock: Signal) -> bool:
     """A column named clk may also count the clocks."""
-    cells = set[str]()
-    for _, block in columns[clock.column]:
-        cells.update(block)
-        if len(cells) > 4:
-            return False
-    if any(cell.isdigit() and cell not in "01" for cell in cells) or "" in cells:
+    if not columns[clock.column].is_flag():
         return False
     level = levels(columns, clock)
     return len(level) > 2 and bool((level == 0).any() and (level == 1).any())

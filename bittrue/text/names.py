@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 Name = tuple[str, ...]  #: words, each in its standard spelling
@@ -41,7 +41,8 @@ _STANDARD: dict[str, Name] = {
 _JOINED = re.compile(
     r"(d|data|adc|valid|ready)(in|out|i|q|o|re|im)"
     r"|(i|q|o|re|im|in(?!valid)|out|d|exp|ref|gold|dut)(t?data|t?valid|t?ready|t?last|out|clk|rst)"
-    r"|(?!invalid|already)([a-z]{2,}?)(t?data|t?valid|t?ready|tlast)"
+    r"|(?!invalid|already)([a-z]{2,}?)(t?data|t?valid|t?ready|tlast|real|imag)"
+    r"|([a-z]+)(model)"
 )
 
 #: What synthesis and coding styles add to a name without changing what it names.
@@ -53,7 +54,7 @@ DECORATION = frozenset(
 REFERENCE = frozenset(
     {"exp", "expect", "expected", "gold", "golden", "ref", "reference", "model", "ideal"}
     | {"want", "wanted", "truth", "predicted", "pred", "correct", "desired", "target"}
-    | {"matlab", "python", "sw", "scoreboard", "oracle"}
+    | {"matlab", "python", "sw", "scoreboard", "oracle", "mdl"}
 )
 #: And those that mark it as the design's own.
 DESIGN = frozenset({"dut", "uut", "actual", "act", "got", "hw", "rtl", "observed", "measured"})
@@ -69,11 +70,14 @@ OTHERS = frozenset(
 TERMS = CONTROL | OTHERS | REFERENCE | {"i", "q"}
 
 _RANGE = re.compile(
-    r"\s*(?:\[(\d{1,5})(?:(?::|\.\.)(\d{1,5}))?\]|\((\d{1,5})(?: +downto +(\d{1,5}))?\))$", re.I
+    r"\s*(?:[\[<](\d{1,5})(?:(?::|\.\.)(\d{1,5}))?[\]>]"
+    r"|\((\d{1,5})(?:(?::| +downto +)(\d{1,5}))?\))$",
+    re.I,
 )
 _UNIT = re.compile(r"\s*[(\[{]([^()\[\]{}]*)[)\]}]$")
 
 
+@lru_cache(1 << 14)
 def words_of(name: str) -> Name:
     """The words of a name in any style: `rxMinusY_im` has rx, minus, y and q."""
     name = re.sub(r"(?i)(?<![a-z])in[ _-]?phase", " i ", name[:400])
@@ -100,7 +104,7 @@ def words_of(name: str) -> Name:
 
 
 def without_range(name: str) -> tuple[str, range | None]:
-    """A name, and the bits that it ends with: [45:0], [45..0], (45 downto 0) or [3]."""
+    """A name, and the bits that it ends with: [45:0], [45..0], <45:0>, (45 downto 0) or [3]."""
     if not (found := _RANGE.search(name := name.strip()[-400:])):
         return name, None
     ends = [int(end) for end in found.groups() if end]
@@ -135,7 +139,9 @@ class Signal:
 
     @cached_property
     def words(self) -> Name:
-        words = words_of(self.path[-1])
+        # In y (real), the brackets hold a part and no unit.
+        part = words_of(self.unit)
+        words = words_of(self.path[-1]) + (part if part in (("i",), ("q",)) else ())
         return tuple(word for word in words if word not in DECORATION) or words
 
     @cached_property

@@ -4,7 +4,8 @@ import os
 import re
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
+from functools import cached_property
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from bittrue.text.values import is_value, looks_numeric
 
 _MAX_NOTES = 2000
 _SAMPLE = 100
+_MARKS = re.compile(r"\s*(-{2,}+|#{3,}+)(?![^\s,;|])")
 _PAIR = re.compile(r"[+-]?\d+(?:,\d+(?:e[+-]?\d+)?)?", re.I)
 
 
@@ -50,7 +52,12 @@ def _is_logic_title(text: str) -> bool:
     if not cells or 2 * sum(values) + (values[0] and cells[0][:1].isdigit()) > len(cells):
         return False
     words = (cell for cell, value in zip(cells, values, strict=True) if not value)
-    return any(re.search(r"[^\W\d_]{3}|^[^\W\d]+($|[\[(])|^[g-tG-T]\d$", word) for word in words)
+    return any(re.search(r"[^\W\d_]{3}|^[^\W\d]+($|[\[(<.])|^[g-tG-T]\d$", word) for word in words)
+
+
+def _is_remark(line: str) -> bool:
+    """A comment with words in it, which marks above or below it may frame."""
+    return bool(re.match(r"\s*(?:#|--)", line) and re.search(r"[^\W\d_]{2}", line))
 
 
 class Sheet:
@@ -149,8 +156,32 @@ class Sheet:
         return start
 
     def _rows(self, first: int, text: str) -> list[Line]:
-        lines = enumerate(text.split("\n"), first)
-        return [(n, held) for n, line in lines if self._is_row(held := uncommented(line)[0])]
+        lines, rows = text.split("\n"), []
+        for n, line in enumerate(lines):
+            if self._is_row(held := uncommented(line)[0]):
+                rows.append((first + n, held))
+            elif self._may_be_row(line) and not any(map(_is_remark, lines[max(n - 1, 0) : n + 2])):
+                raise InputError(
+                    f"line {first + n}: {line.strip()!r:.40} may be a rule or a row of unknowns; "
+                    "start the line with // if it is a rule"
+                )
+        return rows
+
+    def _may_be_row(self, line: str) -> bool:
+        """Marks no longer than a value, as for don't-cares or a cell that was too narrow."""
+        if not (marks := _MARKS.match(line)):
+            return False
+        values = [cell for cell in split(line.strip(), self.separator) if cell.strip("-# ")]
+        if values and (len(values) != len(self.first) - 1 or not all(map(is_value, values))):
+            return False
+        return len(marks[1]) <= max(8, *self.lengths)
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        """Of the longest value of each column in the first rows."""
+        rows = (split(text, self.separator) for _, text in self.sample)
+        columns = zip_longest([""] * self.size, *rows, fillvalue="")
+        return [max(len(cell.strip("-")) for cell in column) for column in columns]
 
     def _body(self) -> Iterator[tuple[int, str]]:
         for first, text in self._pieces() if self._start else ():

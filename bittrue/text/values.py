@@ -95,6 +95,10 @@ def parse_value(cell: str, radix: Radix, bare_length: int = 0) -> int | None:
     raise ValueError(f"is not a whole {base} number; correct it, or give the right --radix")
 
 
+def _level(cell: str) -> int | None:
+    return parse_value(_LEVELS.get(cell.lower(), cell), "decimal")
+
+
 class Column:
     """The cells of a column with their lines, in about as much memory as they have in the file."""
 
@@ -211,6 +215,17 @@ class Column:
                 for v in values
             ]
 
+    def is_flag(self) -> bool:
+        """Whether every cell is 0, 1 or unknown."""
+        for _, cells in self:
+            for cell in set(cells):
+                try:
+                    if _level(cell) not in (0, 1, None):
+                        return False
+                except ValueError:
+                    return False
+        return True
+
     def levels(self) -> NDArray[np.int8]:
         """A flag in each row: 0, 1, or -1 for anything else."""
         parts = [np.zeros(0, np.int8)]
@@ -218,7 +233,7 @@ class Column:
             known = {}
             for cell in dict.fromkeys(cells):
                 try:
-                    value = parse_value(_LEVELS.get(cell.lower(), cell), "decimal")
+                    value = _level(cell)
                 except ValueError:
                     what = f"{cell!r:.40} is no level of" if cell else "has no value for"
                     line = lines[cells.index(cell)]

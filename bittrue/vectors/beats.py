@@ -15,7 +15,7 @@ from bittrue.text.binding import Binder, Family
 from bittrue.text.logic import Beats, Bus, levels, settle_radixes
 from bittrue.text.names import Signal
 from bittrue.text.values import Radix, Values
-from bittrue.vectors.lanes import from_lanes, laned_width
+from bittrue.vectors.lanes import Extension, from_lanes, laned_width
 from bittrue.vectors.manifest import FieldEntry, StreamEntry
 
 #: A short cell may stand for a wide word.
@@ -35,6 +35,7 @@ class Reading:
     byte_order: Literal["little", "big"] = "little"
     lane_bits: int | None = None  #: each field is extended to whole lanes of so many bits
     scope: str | None = None  #: of a waveform: the instance that has the stream
+    signs_only: bool = False  #: zeros may not pad a signed field's lane
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,19 @@ class Target:
         """Of a word in the dump."""
         return laned_width(self.stream, self.reading.lane_bits)
 
+    def extension(self) -> Extension:
+        return Extension(False if self.reading.signs_only else None)
+
+    def in_lanes(self, dump: Dump, extension: Extension) -> Dump:
+        """Say so in the report."""
+        lanes = f"{'zero-extended ' * bool(extension.zeros)}lanes of {self.reading.lane_bits} bits"
+        return replace(dump, how=f"{dump.how}, in {lanes}") if self.reading.lane_bits else dump
+
     def unpadded(self, dump: Dump) -> Dump:
         if not (bits := self.reading.lane_bits):
             return dump
-        words = from_lanes(dump.words, self.stream, bits)
-        return replace(dump, words=words, how=f"{dump.how}, in lanes of {bits} bits")
+        words = from_lanes(dump.words, self.stream, bits, extension := self.extension())
+        return self.in_lanes(replace(dump, words=words), extension)
 
     def gather(self, blocks: Iterable[tuple[Words, Flags]], count: int, how: str) -> Dump:
         """The first of `count` beats, as far as they are of use."""
@@ -98,7 +107,7 @@ def _unknown(values: Values) -> Flags:
 
 
 def _field_bits(values: Values, entry: FieldEntry, bus: Bus, lane: int | None) -> tuple[Any, Flags]:
-    """A field's bits, and where its column has others above them that are not its extension."""
+    """A field's bits, and where those above them in its column are not its sign, or not zeros."""
     column, width = bus.columns[bus.signal.column], entry.width
     known = [value or 0 for value in values] if None in values else values
     wide = max(width, max(filter(None, known), default=0).bit_length()) > 60
@@ -110,23 +119,30 @@ def _field_bits(values: Values, entry: FieldEntry, bus: Bus, lane: int | None) -
         longest = max(filter(None, known), default=0).bit_length()
         room = width if bus.radix == "decimal" else 4 * digits_in(longest)
     ones = (1 << min(max(room - width + 1, 1), 1 << 20 if wide else 62)) - 1
-    # Without lanes, a column may be wider than its field by zeros too.
-    fits = upper <= (0 if lane and entry.signed else 1)
-    fits |= entry.signed & (upper == ones)
-    return codes % (1 << width), ~fits.astype(bool)
+    zeros = upper <= 1
+    sign = (upper == 0) | (upper == ones) if entry.signed else zeros
+    return codes % (1 << width), ~np.array([sign, zeros], bool)
 
 
-def _packed(buses: Sequence[Bus], target: Target) -> Iterator[tuple[Words, Flags]]:
+def _packed(
+    buses: Sequence[Bus], target: Target, lanes: Extension
+) -> Iterator[tuple[Words, Flags]]:
     entries, bits = target.stream.fields, target.reading.lane_bits
     fields = [Field(e.name, Format(e.width, 0, signed=False)) for e in entries]
     fields.append(Field("", Format(1, 0, signed=False)))
+    # Without lanes, each column is a signal of its own width.
+    own = [Extension() for _ in entries]
     for blocks in zip(*(bus.blocks() for bus in buses), strict=True):
         found = [
             _field_bits(values, entry, bus, bits and lane_width(entry.width, bits))
             for values, entry, bus in zip(blocks, entries, buses, strict=True)
         ]
         codes = {entry.name: codes for entry, (codes, _) in zip(entries, found, strict=True)}
-        spill = np.any([spill for _, spill in found], axis=0)
+        faults = np.array([faults for _, faults in found])
+        if bits:
+            spill = lanes.wrong(np.logical_or.reduce(faults))
+        else:
+            spill = np.any(list(map(Extension.wrong, own, faults)), axis=0)
         yield pack(fields, codes | {"": spill}), np.any(list(map(_unknown, blocks)), axis=0)
 
 
@@ -139,7 +155,8 @@ def from_beats(
     settle_radixes(buses, target.reading.radix)
     read = [f"{r} = {b.signal.shown} ({b.radix})" for r, b in zip(data, buses, strict=True)]
     read += [f"{role} = {s.shown}" for role, s in beats.signals.items()]
-    blocks = target.words(buses[0].blocks()) if "tdata" in data else _packed(buses, target)
+    whole, lanes = "tdata" in data, target.extension()
+    blocks = target.words(buses[0].blocks()) if whole else _packed(buses, target, lanes)
     dump = target.gather(blocks, len(beats.unsure), f"columns {', '.join(read)}")
     last, kept = beats.signals.get("tlast"), len(dump.words)
     dump = replace(
@@ -149,7 +166,7 @@ def from_beats(
         line_of=beats.columns[buses[0].signal.column].line,
         last=None if last is None else levels(beats.columns, last)[:kept],
     )
-    return target.unpadded(dump) if "tdata" in data else dump
+    return target.unpadded(dump) if whole else target.in_lanes(dump, lanes)
 
 
 def same_beats(dumps: Sequence[Dump], families: Sequence[Family], binder: Binder) -> Dump:

@@ -12,7 +12,7 @@ from bittrue.errors import InputError
 from bittrue.hardware.words import Words, bytes_in, field_codes, widened
 from bittrue.vectors.diagnose import Cause, Diagnosis, Evidence, diagnose, diagnose_lanes
 from bittrue.vectors.dump import Dump, Reading, read_dump
-from bittrue.vectors.lanes import from_lanes, without_lanes
+from bittrue.vectors.lanes import Extension, from_lanes, without_lanes
 from bittrue.vectors.manifest import StreamEntry, VectorSet
 
 _BEATS_AT_ONCE = 1 << 18
@@ -158,8 +158,8 @@ def _diagnosis(evidence: Evidence, dump: Dump, due: int, reading: Reading) -> Di
     causes, partly = diagnose(evidence)
     padding = Cause(
         "padding",
-        "only padding is wrong: a signed field's sign must fill its lane, and zeros any other "
-        "(--ignore-upper-bits passes over it)",
+        "only padding is wrong: zeros must fill every lane, or the sign those of all signed "
+        "fields; a set with lanes has the sign (--ignore-upper-bits passes over it)",
     )
     laned = bool(reading.lane_bits)
     return Diagnosis([padding if laned and c.kind == "upper_bits" else c for c in causes], partly)
@@ -169,7 +169,9 @@ def compare(folder: Path, path: Path, reading: Reading, scope: Scope) -> Result:
     """Compare the dump at `path` with one output of the set in `folder`."""
     vectors = VectorSet(folder)
     stored, lanes = vectors.output(scope.stream), vectors.manifest.lane_bits
-    stream, reading = without_lanes(stored), replace(reading, lane_bits=reading.lane_bits or lanes)
+    stream, bits = without_lanes(stored), reading.lane_bits or lanes
+    # A set with these very lanes states their padding, and its testbenches insist on it.
+    reading = replace(reading, lane_bits=bits, signs_only=bool(lanes) and bits == lanes)
     start = scope.first or 0
     if start + (scope.count or 1) > stream.beats:
         raise InputError(f"--window: goes beyond the {stream.beats} beats of {folder}")
@@ -178,7 +180,7 @@ def compare(folder: Path, path: Path, reading: Reading, scope: Scope) -> Result:
     dump = _trimmed(read_dump(path, stream, reading, others, most), stream, scope)
     words, all_last = vectors.beats(stored)
     if lanes:
-        words = from_lanes(words, stream, lanes)[:, : bytes_in(stream.width)]
+        words = from_lanes(words, stream, lanes, Extension())[:, : bytes_in(stream.width)]
     expected, last = words[start:], all_last[start:]
     found, size = len(dump.words) + dump.beyond, dump.words.shape[1]
     # An open window takes what there is, but never nothing.

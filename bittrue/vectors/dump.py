@@ -48,9 +48,8 @@ def _joined_lanes(dump: Dump, target: Target) -> Dump:
 def _from_words(words: Column, radix: Radix, target: Target) -> Dump:
     bits = target.reading.lane_bits or 1
     lanes = bits % 8 == 0 and bits < target.width
-    if lanes and words.negative and radix == "decimal":
-        half = 1 << bits - 1
-        lanes = all(-half <= (v or 0) < half for block in words.values(radix, bits) for v in block)
+    if lanes and radix == "decimal":
+        lanes = all((v or 0) >> bits == 0 for block in words.bits(radix, bits) for v in block)
     else:
         lanes = lanes and words.room(radix) == bits
     blocks = target.words(words.bits(radix, bits if lanes else target.width))
@@ -105,17 +104,24 @@ def _is_word_list(sheet: Sheet, target: Target) -> bool:
 
 def _list_radix(words: Column, target: Target) -> Radix:
     """A list is hex unless it shows otherwise."""
-    reading, fields = target.reading, target.stream.fields
+    reading = target.reading
     radix = reading.radix or words.evident_radix(target.width)
     radix = radix or words.evident_radix(reading.lane_bits or target.width)
     lines, cells = next(iter(words), ([0], []))
     if len(set(cells)) > _MANY and radix is None:
         raise InputError(f"line {lines[0]}: these words could be hex or decimal; give --radix")
-    if len(set(cells)) > _MANY and words.negative and fields[1:] and not reading.lane_bits:
-        half = 1 << max(entry.width for entry in fields) - 1
-        if all(abs(v or 0) <= half for block in words.values(radix or "hex", 0) for v in block):
-            raise InputError("seems to list fields one by one, and not words; give --lane-bits 32")
+    if not reading.lane_bits and _holds_fields(words, target):
+        raise InputError("seems to list fields one by one, and not words; give --lane-bits 32")
     return radix or "hex"
+
+
+def _holds_fields(words: Column, target: Target) -> bool:
+    """Whether many signed numbers are all too small to be words of several fields."""
+    fields, (_, cells) = target.stream.fields, next(iter(words), ([0], []))
+    if len(set(cells)) <= _MANY or not fields[1:] or not words.negative:
+        return False
+    half, radix = 1 << max(entry.width for entry in fields) - 1, target.reading.radix or "decimal"
+    return all(abs(v or 0) <= half for block in words.values(radix, 0) for v in block)
 
 
 def _check_form(sheet: Sheet) -> None:
@@ -148,11 +154,15 @@ def _from_text(path: Path, target: Target, others: Collection[str]) -> Dump:
     if not (sheet.names or binder.given) and sum(whole) == 1 < len(whole) and digits > 8:
         cause = "has no header to say what stands beside its words"
         raise binder.refusal(cause, {"tdata": binder.signals[whole.index(True)]})
-    families, dumps = bind_data(binder, target.stream, others), []
+    families, dumps = bind_data(binder, target.stream, others, sheet.lengths), []
     for data in families:
         beats = read_beats(sheet, binder, list(data.values()), field_words(target.stream))
         if sheet.size == 1 and not (radixes or binder.given):
             radixes = {0: _list_radix(beats.columns[0], target)}
+        word = None if binder.given else data.get("tdata")
+        if word and not word.width and _holds_fields(beats.columns[word.column], target):
+            names = [entry.name for entry in target.stream.fields]
+            raise binder.missing(names, f"{word.name:.80} seems to hold one field, and not words")
         dumps.append(from_beats(beats, data, radixes, target))
     return same_beats(dumps, families, binder)
 

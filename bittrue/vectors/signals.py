@@ -1,9 +1,9 @@
 """Which columns of a table, or signals of a waveform, hold a stream's data."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from bittrue.errors import InputError
-from bittrue.text.binding import Binder, Family
+from bittrue.text.binding import PLAIN, Binder, Family
 from bittrue.text.handshake import ROLES, field_side, side
 from bittrue.text.names import CONTROL, DESIGN, OTHERS, Name, Signal, words_of
 from bittrue.vectors.manifest import StreamEntry
@@ -89,16 +89,43 @@ def _bind(binder: Binder, stream: StreamEntry, others: Collection[str]) -> list[
     return families
 
 
-def bind_data(binder: Binder, stream: StreamEntry, others: Collection[str]) -> list[Family]:
-    """The signal for tdata, or one for each field. A file that has both gives both."""
+def _is_designs(signal: Signal) -> bool:
+    return not DESIGN.isdisjoint(signal.words)
+
+
+def _rivals(binder: Binder, bound: list[Signal], lengths: Sequence[int]) -> list[Signal]:
+    """Other columns that may be the design's output, while those that are bound are not."""
+    first, outward = bound[0], (field_side if len(bound) > 1 else side)(bound[0])
+    alike = [
+        signal
+        for signal in binder.free
+        if signal not in bound and signal.width == first.width and side(signal) >= 0
+        if (CONTROL | OTHERS).isdisjoint(signal.words)
+    ]
+    # Beside a column that is called the design's, one with a plain name may be the reference.
+    if found := list(filter(_is_designs, alike)):
+        return found
+    # And rom_data or din may be anything, beside values like its own under a name such as y.
+    plain = all(word in PLAIN or word in "iq" or word.isdigit() for word in first.words)
+    if not lengths or outward > 0 or "out" in first.words or (plain and not outward):
+        return []
+    found = [s for s in alike if first.width or lengths[s.column] >= lengths[first.column] - 1]
+    return found if len(found) >= len(bound) else []
+
+
+def bind_data(
+    binder: Binder, stream: StreamEntry, others: Collection[str], lengths: Sequence[int] = ()
+) -> list[Family]:
+    """The signal for tdata, or one for each field. A file that has both gives both.
+
+    In a table, `lengths` has the longest cell of each column in its first rows.
+    """
     families = _bind(binder, stream, others)
     bound = [signal for family in families for signal in family.values()]
-    if binder.given.keys() & families[0] or any(DESIGN & set(s.words) for s in bound):
+    if binder.given.keys() & families[0] or any(map(_is_designs, bound)):
         return families
-    # Beside a column that is called the design's, one with a plain name may be the reference.
-    for signal in binder.free:
-        words, alike = set(signal.words), signal.width == bound[0].width and side(signal) >= 0
-        if alike and words & DESIGN and not words & (CONTROL | OTHERS):
-            cause = f"{signal.name:.80}, and not {bound[0].name:.80}, may be the design's"
-            raise binder.refusal(cause, families[0], {"tdata": signal})
+    if rivals := _rivals(binder, bound, lengths if len(families) == 1 else ()):
+        roles = families[0] if len(rivals) >= len(families[0]) else ["tdata"]
+        cause = f"{rivals[0].name:.80}, and not {bound[0].name:.80}, may be the design's"
+        raise binder.refusal(cause, families[0], dict(zip(roles, rivals, strict=False)))
     return families

@@ -188,10 +188,7 @@ def read_waveform(path: Path, target: Target, others: Collection[str]) -> Dump:
             )
     if timing["clock"].inverted or timing["clock"].width != 1 or timing["clock"].part:
         raise InputError("--column clock: should be a signal of one bit, whose rise counts")
-    used = [
-        *(signal for family in families for signal in family.values()),
-        *(*handshake.signals.values(), *timing.values(), *(s for s, _ in handshake.doubts)),
-    ]
+    used = [s for family in (*families, timing) for s in family.values()] + handshake.flags()
     places = list(dict.fromkeys(piece.column for signal in used for piece in signal.pieces))
     answer = _ask(path, timing["clock"].column, places)
     if not (edges := answer["edges"]):

@@ -45,6 +45,30 @@ def test_lanes_are_read_and_their_padding_is_checked(fft, compare, form):
 
 
 @pytest.mark.parametrize(
+    "form", [form for form in FORMS if form != "big int32 --byte-order big 32"]
+)
+def test_zeros_may_pad_signed_fields_if_they_pad_them_all(fft, compare, form):
+    options = ["--lane-bits", form.split()[-1], *["--radix", "decimal"] * ("signed" in form)]
+    signed = fft.unpack(fft.words)
+    rows = [[i % 2**23, q % 2**23] for i, q in signed]
+    assert "in zero-extended lanes" in (result := compare(FORMS[form](fft, rows), *options)).output
+    assert result.exit_code == 0
+    mixed = [[own[0], row[1]] for own, row in zip(signed, rows, strict=True)]
+    assert compare(FORMS[form](fft, mixed), *options).report["first_mismatch"]["field"] == "padding"
+    negative = next(n for n, (i, _) in enumerate(signed) if i < 0)
+    rows[negative][0] = signed[negative][0]
+    report = compare(FORMS[form](fft, rows), *options).report
+    assert (report["mismatches"], report["first_mismatch"]["beat"]) == (1, negative)
+
+
+def test_a_wide_column_keeps_to_one_extension(fft, compare):
+    rows = [[i % 2**32, q % 2**23] for i, q in fft.unpack(fft.words)]
+    assert compare(["i,q", *(f"{i:08x},{q:08x}" for i, q in rows)]).exit_code == 0
+    next(row for row in rows if row[0] >> 31)[0] %= 2**23
+    assert compare(["i,q", *(f"{i:08x},{q:08x}" for i, q in rows)]).report["mismatches"] == 1
+
+
+@pytest.mark.parametrize(
     "form", ["hex 24", "hex 32", "hex 64", "a column 32", "int32 32", "a lane a line 32"]
 )
 def test_without_the_option_padding_is_named(fft, compare, form):
@@ -68,6 +92,8 @@ def test_a_laned_set(fft, make_set, compare):
     assert stimulus.tolist() == fft.unpack(fft.read("stimulus.hex"), fft.manifest["inputs"][0])
     assert compare(lanes.hex(), vectors=lanes).exit_code == 0
     assert compare(fft.hex(), vectors=lanes).exit_code == 1
+    zeros = [[code % 2**23 for code in row] for row in fft.unpack(fft.words)]
+    assert compare(laned(fft, 32, zeros), vectors=lanes).exit_code == 1
     assert compare(fft.hex(), "--lane-bits", 1, vectors=lanes).exit_code == 0
     for change in {"format_version": 1}, {"format_version": 1, "lane_bits": None}:
         (lanes.folder / "manifest.json").write_text(json.dumps(lanes.manifest | change))

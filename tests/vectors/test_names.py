@@ -78,6 +78,22 @@ STALLS = "W01/w10/w11"
         ("FFT output of board 2", "iq"),
         ("# expected to match", "w"),
         ("result", "w"),
+        ("o_tdata,o_tvalid,o_tready", STALLS),
+        ("i_data,i_valid,o_ready,o_data,o_valid", "W10w1/W11W0"),
+        ("in_valid,in_ready,in_last,out_data,out_valid", "10Lw1"),
+        ("m_axis_data_tdata,m_axis_data_tvalid,event_tlast_missing", "w10"),
+        ("tdata,overflow,tuser,swath", "w0l0"),
+        ("tdata,tvalid,foo", "w10"),
+        ("dout,vout", "w1"),
+        ("out_data,out_valid,in_ready", "w10"),
+        ("tdata<45:0>,tvalid", "w1/W0"),
+        ("y.im,y.re", "qi"),
+        ("y (imag),y (real)", "qi"),
+        ("dataimag,datareal", "qi"),
+        ("fft_data,y", "wn"),
+        *((f"# {title}", "iq") for title in ("DUT output", "I/Q data", "Q1.22 format")),
+        ("# Acme board rev2", "iq"),
+        ("# column 2: Q\n# column 1: I", "iq"),
     ],
 )
 def test_names_decide(fft, compare, header, row):
@@ -119,6 +135,19 @@ def test_names_decide(fft, compare, header, row):
         ("tdata,wr_en", "w1/W0"),
         ("tdata,valid_n", "w0/W1"),
         ("tdata,frame_last", "wl"),
+        ("# x y z", "iq"),
+        ("# col1, col2, col3", "iq"),
+        ("# column 1: Q\n# column 2: I", "qi"),
+        ("dout,vout", "w1/W0"),
+        ("dout,qualifier", "w1/W0"),
+        ("tdata,validflag", "w1/W0"),
+        ("tdata,tvalid,in_ready", "w11/w10"),
+        ("tdata,tvalid,readyflag", "w11/w10"),
+        ("m_axis_tdata,m_axis_tvalid,fifo_s_axis_tready", "w10/w11"),
+        ("i_tvalid,i_tready,o_tdata,o_tvalid,o_tready", "11w10/11w11"),
+        ("rom_data,y", "wW"),
+        ("din,y", "wW"),
+        ("a_i,a_q,x,y", "iqIq"),
     ],
 )
 def test_doubt_is_refused_with_the_option_that_settles_it(fft, compare, header, row):
@@ -173,6 +202,20 @@ def test_rules_and_comments_of_dashes_are_no_beats(fft, compare):
     assert compare(["-" * 30, "-- dump", "-" * 30, *lines]).exit_code == 0
     result = compare(["tdata", "-" * 12, *fft.hex()])
     assert (result.exit_code, "may be a rule or a beat" in result.output) == (2, True)
+
+
+@pytest.mark.parametrize("marks", ["--", "---", "####", "#### ####", "######## 1"])
+def test_marks_as_short_as_a_value_are_no_comment(fft, compare, marks):
+    dumps = [table(fft, "tdata valid", "w1", " "), *[fft.hex()] * (not marks.endswith("1"))]
+    for lines in dumps:
+        result = compare([*lines, marks])
+        assert (result.exit_code, "a rule or a row of unknowns" in result.output) == (2, True)
+        assert compare([*lines, "#", f"// {marks}", "#" * 30]).exit_code == 0
+    assert compare([*fft.hex(), "####", "# the end", "####"]).exit_code == 0
+
+
+def test_a_column_of_one_field_is_not_taken_for_words(fft, compare):
+    assert "one field" in compare(table(fft, "% MATLAB output", "iq", " ")).output
 
 
 def test_a_log_is_refused_and_not_called_empty(fft, compare):
