@@ -5,8 +5,10 @@ from dataclasses import replace
 import netCDF4
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from bittrue.analysis import analyze
+from bittrue.cli import cli
 from bittrue.config import load_config
 from bittrue.errors import InputError
 from bittrue.ground.antennas import require_two_antennas
@@ -53,6 +55,17 @@ def test_files_that_do_not_name_their_channels_are_known_by_their_data(sea, case
         if stated:
             with netCDF4.Dataset(product, "a") as file:
                 file.delncattr("recorded_channels")
+
+
+def test_the_ground_says_why_it_cannot_run(sea, tmp_path):
+    capture, product, heights = (tmp_path / name for name in ("c.nc", "p.nc", "h.nc"))
+    with write_capture(capture, 72) as writer:
+        for chunk in sea:
+            writer.write(replace(chunk, echo=CHANGES["one channel four times"][0](chunk.echo)))
+    process(capture, product, SMALL, threads=1)
+    result = CliRunner().invoke(cli, ["ground", str(product), "-o", str(heights)])
+    assert (result.exit_code, heights.exists()) == (2, False)
+    assert "one channel, and a height needs the phase between two antennas" in result.output
 
 
 def test_one_channel_has_the_stages_of_the_whole_chain_and_no_heights(sea, tmp_path):

@@ -78,6 +78,7 @@ def _number_or_word(name: str, given: dict[str, Any], word: str) -> Any:
 @click.option(
     "--bias", metavar="VALUE|mean", help="What stands for zero; taken off before --scale."
 )
+@click.option("--missing", type=float, metavar="VALUE", help="Marks a sample that becomes zero.")
 @click.option("--scale", metavar="FACTOR|auto", help="Multiply, round and clip to the ADC.")
 @click.option("--samples", type=click.IntRange(min=2), help="In a line. Default: radar.samples.")
 @click.option("--alternate-swaths", is_flag=True, help="Lines are left, right, left...")
@@ -119,7 +120,7 @@ def command(
         output,
         config,
         Layout(**{name: given[name] for name in Layout.__dataclass_fields__}),
-        Coding(given["offset_binary"], given["bits"], scale, bias),
+        Coding(given["offset_binary"], given["bits"], scale, bias, given["missing"]),
         alternate_swaths=given["alternate_swaths"],
         segment=given["segment"],
         geometry={n: _number_or(given[n], Path(given[n])) for n in GEOMETRY if given[n]},

@@ -140,9 +140,11 @@ def variable_options(names: list[str]) -> str:
 
 
 def named(wanted: str, names: Mapping[str, Any]) -> str | None:
-    """The name that `wanted` stands for. A path may have slashes or points."""
-    spelled = {name.replace(".", "/"): name for name in names}
-    return wanted if wanted in names else spelled.get(wanted.replace(".", "/").strip("/"))
+    """The name that `wanted` stands for. A path has slashes or points, and its end may do."""
+    spelled, path = {name.replace(".", "/"): name for name in names}, wanted.replace(".", "/")
+    ends = [name for full, name in spelled.items() if full.endswith(f"/{path}")]
+    only = ends[0] if len(ends) == 1 else None
+    return wanted if wanted in names else spelled.get(path.strip("/"), only)
 
 
 def asked_for(layout: Layout, names: Mapping[str, Any], what: str) -> list[str]:

@@ -1,8 +1,9 @@
 """Puts the channels of all the files together: I with Q, lines, antennas and swaths."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,20 +18,29 @@ LONGEST_LINE = 65536  # the largest FFT
 _OTHER_PART = {"i": "q", "q": "i"}
 
 
-def _words(channel: Channel) -> Name:
-    return words_of(f"{channel.path.stem} {channel.variable}")
+def _names(channel: Channel) -> list[Name]:
+    """Its variable with more and more of its path: the file's stem, its suffix, its folder."""
+    path = channel.path.absolute()
+    places = path.stem, path.name, f"{path.parent.name} {path.name}"
+    return [words_of(f"{place} {channel.variable}") for place in places]
+
+
+def _are_parts(one: str, other: str) -> bool:
+    """Whether two words name an I and its Q, as capi and capq do."""
+    letters = {pair for pair in itertools.zip_longest(one, other) if pair[0] != pair[1]}
+    return (one, other) == ("cos", "sin") or letters == {("i", "q")}
 
 
 def _parts(channels: Sequence[Channel]) -> list[tuple[int, int]] | None:
     """Each I with its Q, if the names of all differ in pairs by just that."""
-    names = [_words(channel) for channel in channels]
     # Beside r, an i is the imaginary part.
-    for real, imaginary in ("i", "q"), ("r", "i"):
+    tests = _are_parts, lambda *pair: pair == ("r", "i")
+    for names, are_parts in itertools.product(zip(*map(_names, channels), strict=True), tests):
         pairs, free = [], list(range(len(names)))
         for first, second in itertools.permutations(range(len(names)), 2):
             if first in free and second in free and len(names[first]) == len(names[second]):
                 words = zip(names[first], names[second], strict=True)
-                if {pair for pair in words if pair[0] != pair[1]} == {(real, imaginary)}:
+                if {are_parts(*pair) for pair in words if pair[0] != pair[1]} == {True}:
                     pairs.append((first, second))
                     free = [n for n in free if n not in (first, second)]
         if not free:
@@ -51,7 +61,7 @@ def _in_turn(channels: Sequence[Channel]) -> list[tuple[int, int]]:
         p for i, q in zip(groups[::2], groups[1::2], strict=True) for p in zip(i, q, strict=True)
     ]
     for pair in pairs:
-        names = [set(_words(channels[n])) for n in pair]
+        names = [set(_names(channels[n])[1]) for n in pair]
         for part, n, own in zip(
             "iq", pair, (names[0] - names[1], names[1] - names[0]), strict=True
         ):
@@ -130,10 +140,12 @@ def _with_gaps(channel: Channel, layout: Layout, samples: int) -> Channel:
     return replace(channel, notes=(*channel.notes, f"{cause}: {done[layout.gaps]}"))
 
 
-def _place(channel: Channel, named_files: bool) -> Place:
-    """What the channel's own name says, and otherwise its file's."""
-    of_file = place_in(channel.path.stem) if named_files else (None, None)
-    swath, antenna = (b if a is None else a for a, b in zip(channel.place, of_file, strict=True))
+def _place(channel: Channel, paths: Collection[Path]) -> Place:
+    """What the channel's own name says, or else its file's, or else a folder that not all share."""
+    own = channel.path.absolute()
+    folders = [f.name for f in own.parents if not all(f in path.parents for path in paths)]
+    said = [channel.place, *map(place_in, [own.stem, *folders] if len(paths) > 1 else [])]
+    swath, antenna = (next((p[n] for p in said if p[n] is not None), None) for n in (0, 1))
     return swath, antenna
 
 
@@ -165,8 +177,8 @@ def arranged(channels: list[Channel], alternate_swaths: bool) -> tuple[list[Chan
             f"{channels[-1].path}: makes {len(channels)} channels; a capture takes 1, 2 "
             "(plus_y, minus_y) or, without --alternate-swaths, 4 (the left two, then the right)"
         )
-    named_files = len({channel.path for channel in channels}) > 1
-    places = [_place(channel, named_files) for channel in channels]
+    paths = {channel.path.absolute() for channel in channels}
+    places = [_place(channel, paths) for channel in channels]
     swaths, antennas = ({place[n] for place in places} for n in (0, 1))
     if len(channels) == 4:
         return _ordered(channels, places, [(0, 0), (0, 1), (1, 0), (1, 1)]), [0, 1, 2, 3]

@@ -21,6 +21,8 @@ _UNUSED_BITS = 4
 _LARGE_MEAN = 0.15
 #: A mean counts when it is this many standard errors.
 _SIGNIFICANT = 5
+#: A lone value of so many times the bias is a mark.
+_MARK_RATIO = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Coding:
     scale: float | Literal["auto"] | None = None
     #: The stored value that stands for zero. "mean" is that of each channel's I and of its Q.
     bias: float | Literal["mean"] | None = None
+    missing: float | None = None  #: the stored value that marks a sample as not recorded
 
 
 def _refuse(channel: Channel, bad: NDArray[np.bool_], values: Floats, cause: str) -> None:
@@ -44,7 +47,7 @@ class _Reading:
     """One channel's values as numbers, and the number that stands for zero."""
 
     def __init__(self, channel: Channel, coding: Coding) -> None:
-        self.channel, word = channel, channel.word
+        self.channel, self._mark, word = channel, coding.missing, channel.word
         offset = coding.offset_binary or word.coding == "offset"
         bias = word.zero if coding.bias is None and not offset else coding.bias
         bits = coding.bits or word.bits
@@ -54,7 +57,11 @@ class _Reading:
         # A bias near mid-scale says that the codes are unsigned, whatever their type.
         self._unsigned = offset or (not isinstance(bias, str | None) and bias >= half / 2)
         self._bits = bits if self._unsigned or coding.bits else None
-        self.levels = levels = Levels.of(map(self.numbers, channel.pieces()))
+        self.levels = levels = Levels.of(self._recorded())
+        if not levels.samples:
+            raise InputError(f"{channel.name}: has no sample that --missing leaves")
+        if not isinstance(bias, str | None) and coding.scale in (None, "auto"):
+            self._refuse_marks(bias)
         if word.coding == "unsigned" and self._bits is None and bias is None:
             options = unsigned_options(bits_in_use(levels))
             raise InputError(f"{channel.name}: holds unsigned integers; {options}")
@@ -66,8 +73,32 @@ class _Reading:
         self.zero = levels.mean if isinstance(zero, str) else np.full(2, zero)
         self.peak = float(np.abs([levels.low - self.zero, levels.high - self.zero]).max())
 
+    def marked(self, stored: Floats) -> NDArray[np.bool_]:
+        """The samples whose I or Q is the mark of a missing one."""
+        if self._mark is None:
+            return np.zeros(stored.shape[:-1], bool)
+        found = np.isnan(stored) if math.isnan(self._mark) else stored == self._mark
+        return np.asarray(found.any(axis=-1))
+
+    def _recorded(self) -> Iterator[Floats]:
+        for piece in self.channel.pieces():
+            if not (marked := self.marked(piece)).all():
+                yield self.numbers(piece[~marked][None] if marked.any() else piece)
+
+    def _refuse_marks(self, bias: float) -> None:
+        """One code far above all those about the bias is no sample, and must not set the scale."""
+        top, last = self.levels.high.max(), 2 * bias + 1
+        if self.levels.low.min() < 0 or not 0 < _MARK_RATIO * bias < top:
+            return
+        if all(((values <= last) | (values == top)).all() for values in self._recorded()):
+            raise InputError(
+                f"{self.channel.name}: the value {top:.9g} is far from all the codes about "
+                f"{bias:g}; give --missing {top:.9g} if it marks missing samples, or else a --scale"
+            )
+
     def numbers(self, values: Floats) -> Floats:
-        _refuse(self.channel, ~np.isfinite(values), values, "is not finite")
+        fix = "give --missing with it if it marks missing samples"
+        _refuse(self.channel, ~np.isfinite(values), values, f"is not finite; {fix}")
         if self._bits is None:
             return values
         half = 2.0 ** (self._bits - 1)
@@ -111,7 +142,10 @@ class Converter:
     def __call__(self, number: int, stored: Floats) -> NDArray[np.int16]:
         """Some samples of one of the channels."""
         reading = self._readings[number]
+        marked = reading.marked(stored)
+        stored = np.where(marked[..., None], 0, stored) if marked.any() else stored
         channel, values = reading.channel, reading.numbers(stored) - reading.zero
+        values[marked] = 0
         low, high = self._adc.min_code, self._adc.max_code
         if self.scale is None:
             fix = "give --scale auto, or --scale FACTOR"
@@ -137,6 +171,8 @@ class Converter:
             )
         for reading in self._readings:
             levels = reading.levels
+            if lost := reading.channel.lines * reading.channel.samples - levels.samples:
+                yield f"{reading.channel.name}: {lost:,} missing samples became zeros"
             i, q = mean = levels.mean - reading.zero
             least = max(_LARGE_MEAN, _SIGNIFICANT / math.sqrt(levels.samples))
             if math.hypot(*mean) > least * math.hypot(*levels.deviation):

@@ -44,7 +44,7 @@ class Levels:
                 sums += [values.sum(1), np.square(values).sum(1), size.sum(1)]
                 whole = whole and bool((values == np.rint(values)).all())
                 falls = falls or bool((np.diff(piece, axis=1) < 0).any())
-            mean, square, magnitude = sums / count
+            mean, square, magnitude = sums / max(count, 1)
             deviation = np.sqrt(np.maximum(square - mean**2, 0))
         return cls(count, low, high, mean, deviation, magnitude.mean(), least, whole, falls)
 

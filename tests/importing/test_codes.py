@@ -88,3 +88,16 @@ def test_test_patterns_are_signed(user, pattern):
     }[pattern].astype("i1")
     np.save("r.npy", values)
     assert user.codes("r.npy") == values.reshape(2, 120, 2).tolist()
+
+
+@pytest.mark.parametrize(("mark", "kind"), [("32768", "u2"), ("nan", "f2")])
+def test_the_mark_of_a_missing_sample_is_no_code(user, mark, kind):
+    codes, zeroed = CODES.astype(kind), (CODES - 15.5) * 132
+    codes[:, -3:], zeroed[:, -3:] = float(mark), 0
+    np.save("r.npy", codes)
+    for scale in "", "--scale auto":
+        assert "--missing" in user.refusal(f"r.npy --bias 15.5 {scale}")
+    assert user.codes(f"r.npy --bias 15.5 --missing {mark}") == zeroed.tolist()
+    assert "12 missing samples became zeros" in user.said
+    np.save("r.npy", codes[:, -3:])
+    assert "has no sample" in user.refusal(f"r.npy --bias 15.5 --missing {mark}")

@@ -81,6 +81,7 @@ def column(name, values):
 FILES = {
     "r.h5": lambda: hdf5(a__b=compound("r,i", RE, IM)),
     "r.h5 --variable /a/b": lambda: hdf5(a__b=VALUES, a__c=-VALUES, altitude=np.ones(7)),
+    "r.h5 --variable HH": lambda: hdf5(tx__rx__HH=VALUES, tx__rx__HV=-VALUES),
     "r.h5 --variable x": lambda: hdf5(x=compound("Q,I", IM, RE)),
     "r.h5 --transpose": lambda: hdf5(x=compound("imag,t,real", IM.T, 0 * RE.T, RE.T)),
     "r.h5 --split-iq": lambda: hdf5(g__im=IM, g__re=RE),
@@ -99,6 +100,8 @@ FILES = {
     "./r.mat": lambda: scipy.io.savemat("r.mat", {"x": VALUES, "site": {"xyz": [1, 2, 3]}}),
     "r.mat --split-iq": lambda: scipy.io.savemat("r.mat", {"d": {"Q": IM, "I": RE}}),
     "x_q.npy x_i.npy --split-iq": lambda: both(np.save, "x_i.npy", "x_q.npy"),
+    "capq.npy capi.npy --split-iq": lambda: both(np.save, "capi.npy", "capq.npy"),
+    "r.q r.i --split-iq --sample-type int16": lambda: both(raw, "r.i", "r.q"),
     "u.bin v.bin --split-iq --sample-type int16": lambda: both(raw, "u.bin", "v.bin"),
     "imag.txt real.txt --split-iq": lambda: both(column, "real.txt", "imag.txt"),
     "i.txt q.txt --split-iq": lambda: both(np.savetxt, "i.txt", "q.txt"),
@@ -111,6 +114,7 @@ FILES = {
     "timed.csv": lambda: text(lambda n, i, q: f"{n},{i}{q:+}j", "t,echo", name="timed.csv"),
     "r.csv": lambda: text(lambda _, i, q: f"{q},{i}", "% Q (LSB),I (LSB)"),
     "r.csv --column i=b --column q=a": lambda: text(lambda _, i, q: f"{q},{i}", "a,b"),
+    "title.csv": lambda: text(lambda _, i, q: f"{i},{q}", "# GNU Radio", name="title.csv"),
     "ref.csv": lambda: text(lambda _, i, q: f"{q},{i}", "ref_q,ref_i", name="ref.csv"),
     "ab.csv --channels 2": lambda: text(
         lambda _, i, q: f"{i},{q},{i},{q}", "a,b,c,d", name="ab.csv"
@@ -139,6 +143,20 @@ def test_each_file_gives_the_same_codes(user, arguments, monkeypatch):
 DOUBTS = {
     "r.h5": (lambda: hdf5(a=VALUES, g__b=VALUES), "--variable from: a, g/b"),
     "r.h5 --variable a --variable z": (lambda: hdf5(a=VALUES), "has no array or recording 'z'"),
+    "r.h5 --variable x": (lambda: hdf5(a__x=VALUES, b__x=VALUES), "--variable from: a/x, b/x"),
+    "r.csv --channels 2": (
+        lambda: text(lambda _, i, q: f"{i},{q},{i},{q}", "# minus_y and then plus_y"),
+        "seems to name the columns",
+    ),
+    "polar.csv": (lambda: text(lambda _, i, q: f"{i} {q}", "# dB deg", name="polar.csv"), "i, q"),
+    "gated.csv": (
+        lambda: text(lambda n, i, q: f"{i},{q},{n % 2}", "i,q,dvo", name="gated.csv"),
+        "--column tvalid=dvo",
+    ),
+    "narrow.csv": (
+        lambda: text(lambda n, i, q: f"{i},{q}" + "\n####" * (n == 7), name="narrow.csv"),
+        "line 9: '####' may be a rule or a row of unknowns",
+    ),
     "r.npz": (lambda: np.savez("r.npz", Q=IM, I=RE), "--split-iq --variable I --variable Q"),
     "r.npy": (lambda: np.save("r.npy", compound("f0,f1", RE, IM)), "--column i=f0 --column q=f1"),
     "./r.npy": (lambda: np.save("r.npy", compound("mag,phase", RE, IM)), "--column i="),
@@ -172,12 +190,15 @@ def test_names_decide_the_antennas_and_swaths(user):
     pair = np.stack([CODES, OTHER], axis=1)
     for name, values in ("plus_y", CODES), ("minus_y", OTHER), ("left", CODES), ("right", OTHER):
         np.save(name, values)
+        Path(name).mkdir()
+        np.save(f"{name}/adc", values)
     hdf5(rxMinusY=OTHER, rxPlusY=CODES)
     text(
         lambda n, i, q: "{}{:+}i,".format(*OTHER.reshape(-1, 2)[n]) + f"{i}{q:+}i", "minus_y,plus_y"
     )
     for arguments in (
         "minus_y.npy plus_y.npy",
+        "minus_y/adc.npy plus_y/adc.npy",
         "r.h5 --variable rxMinusY --variable rxPlusY",
         "r.csv",
     ):
@@ -186,6 +207,10 @@ def test_names_decide_the_antennas_and_swaths(user):
     assert "one channel fills both antennas" in user.said
     np.save("next_plus_y", OTHER)
     assert "do not make a plus_y and a minus_y" in user.refusal("plus_y.npy next_plus_y.npy")
+
+    rows = np.hstack([OTHER.reshape(-1, 2)[:, ::-1], CODES.reshape(-1, 2)])
+    np.savetxt("r.csv", rows, "%d", ",", header="hv_im,hv_re,hh_re,hh_im")
+    assert np.array_equal(user.echo("r.csv --channels 2")[:, 0], pair[:, ::-1])
 
     both(np.save, "ch0_i", "ch0_q")
     np.save("ch1_i", OTHER[..., 0])

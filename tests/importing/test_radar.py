@@ -24,9 +24,10 @@ def record(doppler_hz, lines, samples, rate, offset=0.0):
     echo = scipy.signal.fftconvolve(ground, chirp[None], "valid", axes=1)
     echo *= 5 / echo.real.std() * np.exp(2j * np.pi * doppler_hz / PRF * np.arange(lines))[:, None]
     parts = np.stack([echo.real, echo.imag], axis=-1) + rng.normal(offset, 1, (lines, samples, 2))
-    codes = np.rint(parts + 15.5).clip(0, 31).astype("u1")
+    codes = np.rint(parts + 15.5).clip(0, 31).astype("u2")
     with h5py.File("alos.h5", "w") as file:
-        file["science/HH"] = codes.view([("r", "u1"), ("i", "u1")])[..., 0]
+        pairs = codes.view([("r", "u2"), ("i", "u2")])[..., 0]
+        file.create_dataset("science/HH", data=pairs, chunks=True, compression="gzip")
         file["science/time"] = np.arange(lines) / PRF
     return (codes - 15.5) @ [1, 1j], chirp
 
