@@ -62,8 +62,8 @@ class AxiMemory:
     def stall(self, share: float, rng: random.Random) -> None:
         self.willing = {channel: willing(share, rng) for channel in CHANNELS}
 
-    def in_mid_burst(self, channel: str) -> bool:
-        return self.beats[channel] % self._sizes.beats != 0
+    def in_mid_burst(self, channel: str, least_beats: int) -> bool:
+        return self.beats[channel] > least_beats and self.beats[channel] % self._sizes.beats != 0
 
     def check_finished(self) -> None:
         moved, length = self.beats, self._sizes.beats

@@ -8,7 +8,7 @@ from pathlib import Path
 from bittrue.config import Config
 from bittrue.hardware.blocks.beamformer import BLOCK
 from bittrue.hardware.external_memory import master_signals
-from bittrue.hardware.sources import unit_file
+from bittrue.hardware.sources import LANGUAGES, unit_file
 
 #: Above what a VHDL integer holds, and not a multiple of the buffer's size.
 BASE_ADDRESS = 0x8FFF_F000
@@ -95,6 +95,6 @@ end architecture;
 def use_external_memory(hdl: Path, config: Config) -> None:
     """In place of the block's own file, in a private copy of the HDL."""
     ports = {**BLOCK.ports(config).signals(), "memory_rst": ("in", 1), **_MEMORY}
-    for language, text in ("verilog", _verilog), ("vhdl", _vhdl):
+    for language, text in zip(LANGUAGES, (_verilog, _vhdl), strict=True):
         if (hdl / language).is_dir():
             unit_file(BLOCK.unit, language, hdl).write_text(text(ports), "ascii")

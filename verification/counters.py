@@ -7,6 +7,7 @@ import numpy as np
 from bittrue.config import Config, load_config, tables
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.hardware.blocks.obp import drain_clocks
+from bittrue.hardware.external_memory import READ_BURSTS, WRITE_BURSTS, layout
 from bittrue.hardware.top.packets import STEPS
 
 #: For one that counts for as long as a run lasts: the most that a VHDL integer holds.
@@ -31,7 +32,9 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
         "doppler_fit": {"which": 3, "step": phase + 3},
         "arctangent": {"step": phase},
         "geometry_bins": {"bin": radar.bins - 1},
-        "beamformer_core": {"bin_0": radar.bins - 1, "step_31": BEAMS - 1},
+        "beamformer_core": {
+            **{"bin_0": radar.bins - 1, "step_31": BEAMS - 1, "head_41": 15, "tail_46": 15},
+        },
         "corner_turn": {"line": line, "blocks": 2, "swaths": 2, "room": (line + 1) * radar.bins},
         "multilook": {"beam": BEAMS - 1},
         "multilook_parzen": {"slot": 3},
@@ -60,6 +63,26 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
     }
 
 
+def _external_memory(config: Config) -> dict[str, dict[str, int]]:
+    sizes = layout(config)
+    bursts, slot = WRITE_BURSTS, 4 * PULSES * sizes.tiles - 1
+    written, read = bursts * sizes.beats, READ_BURSTS * sizes.beats
+    return {
+        "corner_turn_axi": {"lines": 4 * PULSES},
+        "corner_turn_writer": {
+            **{"word": sizes.words - 1, "position": 8 * written - 1, "row": written - 1},
+            **{"unanswered": bursts, "unaddressed": bursts, "unsent": bursts},
+            **{"beat": sizes.beats - 1, "slot": slot, "answered": slot // 2},
+            "waited": sizes.beats + sizes.latency,
+        },
+        "corner_turn_reader": {
+            **{"stored": 4 * sizes.tiles - 2, "asked": 2, "whole": 2, "burst": PULSES},
+            **{"slot": slot, "row": read - 1, "waited": read // 2 + sizes.latency},
+            **{"line": PULSES - 1, "bin": config.radar.bins - 1, "position": 8 * read - 1},
+        },
+    }
+
+
 def _top(config: Config) -> dict[str, dict[str, int]]:
     radar, section = config.radar, config.multilook
     return {
@@ -85,4 +108,5 @@ def _top(config: Config) -> dict[str, dict[str, int]]:
 def flight_counts() -> dict[str, dict[str, int]]:
     """By unit and by name: the largest value, in the instance that counts furthest."""
     flight = load_config("flight")
-    return {f"bt_{unit}": counts for unit, counts in (_blocks(flight) | _top(flight)).items()}
+    every = _blocks(flight) | _external_memory(flight) | _top(flight)
+    return {f"bt_{unit}": counts for unit, counts in every.items()}

@@ -60,6 +60,9 @@ class Block:
     constants: Callable[[Config], Mapping[str, int | Bits]] = field(default=lambda _: {})
     roms: Callable[[Config], Iterable[Rom]] = field(default=lambda _: ())
     uses: tuple[str, ...] = ()  #: blocks whose constants and ROMs this one needs too
+    #: Units that can replace a part of the block, each with its parameters. They are exported and
+    #: linted with it, and its testbench runs them.
+    alternatives: Callable[[Config], Mapping[str, Mapping[str, int]]] = field(default=lambda _: {})
     needs_swath: bool = True  #: False if it can run on a configuration that only gives a chirp
     #: Refuses a configuration that lacks what the block needs beyond a chirp, but short of a swath.
     requires: Callable[[Config], None] = field(default=lambda _: None)
@@ -71,6 +74,10 @@ class Block:
     @property
     def unit(self) -> str:
         return f"bt_{self.name}"
+
+    def units(self, config: Config) -> dict[str, Mapping[str, int]]:
+        """Its alternatives and then its own unit, with the parameters of each."""
+        return {**self.alternatives(config), self.unit: {}}
 
     def check(self, config: Config) -> None:
         """Raise `ConfigError` if the block cannot be built for `config`."""

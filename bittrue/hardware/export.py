@@ -54,7 +54,8 @@ def hdl_files(config: Config, block: Block, hdl: Path = HDL) -> Files:
         generate(config, [block], generated)
         yield _CONSTANTS, (generated / Path(_CONSTANTS).name).read_bytes()
         for language in LANGUAGES:
-            for path in sources(block.unit, language, generated, hdl):
+            needed = (sources(unit, language, generated, hdl) for unit in block.units(config))
+            for path in dict.fromkeys(path for paths in needed for path in paths):
                 yield f"{language}/{path.name}", path.read_bytes()
 
 

@@ -9,7 +9,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import click
@@ -69,13 +69,18 @@ def _slang(unit: str, folder: Path, verilog: Sequence[str]) -> str:
     return str(DiagnosticEngine.reportAll(manager, errors))
 
 
-def _commands(unit: str, verilog: Sequence[str], vhdl: Sequence[str]) -> Iterator[list[str]]:
+def _commands(
+    units: Mapping[str, Mapping[str, int]], verilog: Sequence[str], vhdl: Sequence[str]
+) -> Iterator[list[str]]:
     verilator = ["verilator", "--lint-only", "-Wall", "--default-language", "1364-2005"]
-    yield [*verilator, "-Iverilog", "--top-module", unit, *verilog]
     warnings = [f"-W{name}" for name in (*_GHDL_WARNINGS, "error")]
     yield ["ghdl", "-s", "--std=93", *vhdl]
     yield ["ghdl", "-s", "--std=08", *warnings, *vhdl]
-    yield ["ghdl", "--synth", "--std=08", *warnings, "--out=none", *vhdl, "-e", unit]
+    synthesis = ["ghdl", "--synth", "--std=08", *warnings, "--out=none"]
+    for unit, parameters in units.items():
+        values = [f"{name}={value}" for name, value in parameters.items()]
+        yield [*verilator, "-Iverilog", *(f"-G{v}" for v in values), "--top-module", unit, *verilog]
+        yield [*synthesis, *(f"-g{v}" for v in values), *vhdl, "-e", unit]
 
 
 def lint(block: Block, config: Config, hdl: Path = HDL) -> str:
@@ -90,7 +95,7 @@ def lint(block: Block, config: Config, hdl: Path = HDL) -> str:
             (folder / name).write_bytes(data)
             complaints += "".join(_idioms(name, data.decode(errors="replace")))
         complaints += _slang(block.unit, folder, verilog)
-        for command in _commands(block.unit, verilog, vhdl):
+        for command in _commands(block.units(config), verilog, vhdl):
             done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
             if done.returncode:
                 output = (done.stdout + done.stderr).decode(errors="replace")

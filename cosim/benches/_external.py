@@ -6,14 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from cocotb.triggers import RisingEdge
-
 from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
 from bittrue.hardware.blocks.beamformer import BLOCK
 from bittrue.hardware.external_memory import Layout, layout
 from bittrue.hardware.ports import Ports
 
+from .. import clocking
 from ..axi_memory import AxiMemory
 from ..driver import Driver
 from ..external import BASE_ADDRESS, use_external_memory
@@ -26,9 +25,9 @@ from ._extremes import VARIANTS
 
 async def _powered(driver: Driver, sizes: Layout) -> AxiMemory:
     driver.dut.memory_rst.value = 1
-    await RisingEdge(driver.dut.clk)
+    await clocking.run(driver.dut.clk, clocking.edge())
     memory = AxiMemory(driver, sizes, BASE_ADDRESS)
-    await RisingEdge(driver.dut.clk)
+    await clocking.run(driver.dut.clk, clocking.edge())
     driver.dut.memory_rst.value = 0
     return memory
 
@@ -76,11 +75,7 @@ async def stalled(driver: Driver, sizes: Layout) -> None:
     memory.write_latency = memory.read_latency = lambda: rng.randrange(sizes.latency)
     for channel, bursts in ("w", 5), ("r", 2 * PULSES + 1), ("r", 3 * PULSES + 2):
         enough = memory.beats[channel] + bursts * sizes.beats
-        await _until(
-            driver,
-            "a burst to cut",
-            lambda c=channel, n=enough: memory.beats[c] > n and memory.in_mid_burst(c),
-        )
+        await _until(driver, "a burst to cut", partial(memory.in_mid_burst, channel, enough))
         await driver.reset()
     await driver.replay()
     _expect(driver, "with no error reply", error=0)
@@ -90,6 +85,9 @@ async def stalled(driver: Driver, sizes: Layout) -> None:
 async def flagged(driver: Driver, sizes: Layout) -> None:
     """Each fault raises its own flag alone. It stays until a clear, and then a run is whole."""
     dut, memory = driver.dut, await _powered(driver, sizes)
+
+    def refuses(channel: str) -> bool:
+        return all(known(dut[f"m_axi_{channel}{name}"], name) for name in ("valid", "resp"))
 
     async def raises(flag: str, cause: str, sign: Callable[[], object] | None = None) -> None:
         await _until(driver, f"{flag} from {cause}", sign or (lambda: known(dut[flag], flag)))
@@ -110,13 +108,8 @@ async def flagged(driver: Driver, sizes: Layout) -> None:
     await raises("slow", "a narrow memory")
     # The flag must follow the reply at once. The bursts that the clear discards fail too.
     for kind, channel in ("w", "b"), ("r", "r"):
-        valid, reply = dut[f"m_axi_{channel}valid"], dut[f"m_axi_{channel}resp"]
         memory.failing, memory.write_latency = kind, lambda: 3 * sizes.words
-        await raises(
-            "error",
-            f"SLVERR on {channel}",
-            lambda v=valid, r=reply: known(v, "valid") and known(r, "resp"),
-        )
+        await raises("error", f"SLVERR on {channel}", partial(refuses, channel))
     memory.failing = ""
     await driver.replay()
     _expect(driver, "after a whole run", slow=0, error=0)

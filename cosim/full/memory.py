@@ -74,8 +74,12 @@ class Bench:
             _beats(stream, [b.inputs[stream.name] for b in blocks]).tofile(folder / f"{name}.bin")
         self._expected = _beats(output, [block.expected[output.name] for block in blocks])
 
-    def run(self, latency: int, rate: int, read_group: int) -> Run:
-        numbers = self.period, BASE_ADDRESS, layout(self.config).bytes, latency, rate, read_group
+    def run(
+        self, latency: int = 0, rate: int = UNLIMITED, read_group: int = 0, first_doppler: int = 0
+    ) -> Run:
+        """The memory's settings are those of axi_memory.h. No Doppler comes before that clock."""
+        memory = BASE_ADDRESS, layout(self.config).bytes, latency, rate, read_group
+        numbers = self.period, *memory, first_doppler
         command = [str(word) for word in (self._program, *numbers)]
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
         if done.returncode:
@@ -99,7 +103,7 @@ class Bench:
             yield "real time was missed, and slow stayed low"
 
 
-def measure(bench: Bench, search: bool = True) -> tuple[dict[str, Run], list[str]]:
+def measure(bench: Bench) -> tuple[dict[str, Run], list[str]]:
     """The runs that are worth showing, and what is wrong with any run that was made."""
     stated = layout(bench.config).latency
     failures: list[str] = []
@@ -120,11 +124,10 @@ def measure(bench: Bench, search: bool = True) -> tuple[dict[str, Run], list[str
     }
     if bench.in_time(run(2 * stated)):
         failures.append("twice the stated latency was in time, so `slow` is raised too soon")
-    if search:
-        late = bisect.bisect(range(2 * stated), 0, stated, key=lambda n: not bench.in_time(run(n)))
-        rate = bisect.bisect(range(UNLIMITED), 0, 50, key=lambda n: not run(rate=n).slow)
-        shown["the most latency in time"], shown["the least too late"] = run(late - 1), run(late)
-        shown["the least rate without slow"] = run(rate=rate)
+    late = bisect.bisect(range(2 * stated), 0, stated, key=lambda n: not bench.in_time(run(n)))
+    rate = bisect.bisect(range(UNLIMITED), 0, 50, key=lambda n: not run(rate=n).slow)
+    shown["the most latency in time"], shown["the least too late"] = run(late - 1), run(late)
+    shown["the least rate without slow"] = run(rate=rate)
     return shown, failures
 
 

@@ -1,6 +1,6 @@
 // Drives the beamformer of cosim/external.py in Verilator, with a line every PERIOD clocks.
 //
-//   harness PERIOD BASE BYTES LATENCY RATE READ_GROUP
+//   harness PERIOD BASE BYTES LATENCY RATE READ_GROUP FIRST_DOPPLER_CLOCK
 //
 // It reads table.bin, lines.bin and doppler.bin, and writes beams.bin. A beat in each is 16 bytes of tdata
 // and one of tlast. It prints the clocks in which the input was held up, the most clocks from
@@ -37,7 +37,7 @@ void put(Port& port, const Beat& beat) {
 }
 
 void run(uint64_t period, uint64_t base, uint64_t bytes, unsigned latency, unsigned rate,
-         unsigned read_group) {
+         unsigned read_group, uint64_t first_doppler) {
   // Whatever has no reset starts with random contents.
   VerilatedContext context;
   context.randReset(2);
@@ -67,13 +67,14 @@ void run(uint64_t period, uint64_t base, uint64_t bytes, unsigned latency, unsig
   std::deque<uint64_t> block_ends;
   uint64_t sent = 0, steered = 0, held = 0, lag = 0, still = 0;
   // It ends when nothing has moved for longer than any run should pause.
-  for (uint64_t now = 0; still < 2 * (period + latency); ++now, ++still) {
+  const uint64_t patience = 2 * (period + latency);
+  for (uint64_t now = 0; now < first_doppler + patience || still < patience; ++now, ++still) {
     top.s_axis_tvalid = sent < samples.size() && now >= sent / bins * period;
     if (top.s_axis_tvalid) {
       put(top.s_axis_tdata, samples[sent]);
       top.s_axis_tlast = samples[sent].last;
     }
-    top.s_axis_doppler_tvalid = steered < doppler.size();
+    top.s_axis_doppler_tvalid = steered < doppler.size() && now >= first_doppler;
     if (top.s_axis_doppler_tvalid) put(top.s_axis_doppler_tdata, doppler[steered]);
     clock(0);
     memory.sample();
@@ -112,9 +113,9 @@ void run(uint64_t period, uint64_t base, uint64_t bytes, unsigned latency, unsig
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 7) throw std::runtime_error("give PERIOD BASE BYTES LATENCY RATE READ_GROUP");
+    if (argc != 8) throw std::runtime_error("it takes seven numbers: see its source");
     const auto number = [argv](int n) { return std::strtoull(argv[n], nullptr, 10); };
-    run(number(1), number(2), number(3), number(4), number(5), number(6));
+    run(number(1), number(2), number(3), number(4), number(5), number(6), number(7));
   } catch (const std::runtime_error& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 1;

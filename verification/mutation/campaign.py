@@ -21,6 +21,9 @@ from .sample import Part
 LISTED = Path(__file__).with_name("survivors.toml")
 LEAST_MUTANTS = 200
 LEAST_CAUGHT = 0.95
+# Only some of the beamformer's jobs have these units, and only Verilator takes them to flight size.
+_EXTERNAL = "bt_corner_turn_axi", "bt_corner_turn_writer", "bt_corner_turn_reader"
+_EXTERNAL_TEST = "tests/cosim/test_external_memory.py::test_flight_size[{}]"
 
 
 class Finding(NamedTuple):
@@ -80,7 +83,8 @@ class Campaign(NamedTuple):
 
     def _runs(self, job: Job, file: str) -> bool:
         """The top's rigs also run the primitives that they have, such as its deepest FIFO."""
-        if job.block.name == TOP and isinstance(job.block, OwnCases) and "/common/" in file:
+        shared = job.block.name == TOP and isinstance(job.block, OwnCases) and "/common/" in file
+        if shared or (job.block.name in self.users[file] and Path(file).stem in _EXTERNAL):
             return any(path.name == Path(file).name for path in self.runs.design(job).sources)
         return job.block.name in self.users[file]
 
@@ -99,8 +103,11 @@ class Campaign(NamedTuple):
                 return Finding(part, mutant, verdict, detail)
         if excuse is not None and not excuse.test:
             return Finding(part, mutant, "equivalent", excuse.reason)
-        if excuse is not None and self.runs.fails_test(excuse.test, mutant):
-            return Finding(part, mutant, "unit test", excuse.test)
+        test = excuse.test if excuse else ""
+        if mutant.kind == LOST_TOP_BITS and Path(mutant.file).stem in _EXTERNAL:
+            test = test or _EXTERNAL_TEST.format(part.language)
+        if test and self.runs.fails_test(test, mutant):
+            return Finding(part, mutant, "unit test", test)
         return Finding(part, mutant, "survived", "")
 
     def findings(self, part: Part) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from bittrue.config import load_config
 from bittrue.hardware.block import TOP, block_names, find_block
 from bittrue.hardware.sources import LANGUAGES, Language, unit_file, with_dependencies
 
@@ -34,9 +35,10 @@ class Part:
 def users(hdl: Path) -> dict[str, list[str]]:
     """The blocks whose testbenches run each file. The top counts only for its own files."""
     found: dict[str, list[str]] = defaultdict(list)
+    flight = load_config("flight")
     for language, name in itertools.product(LANGUAGES, block_names()):
-        top = unit_file(find_block(name).unit, language, hdl)
-        for path in with_dependencies([top], language, [hdl / language]):
+        tops = [unit_file(unit, language, hdl) for unit in find_block(name).units(flight)]
+        for path in with_dependencies(tops, language, [hdl / language]):
             blocks = found[path.relative_to(hdl).as_posix()]
             if name != TOP or not blocks:
                 blocks.append(name)

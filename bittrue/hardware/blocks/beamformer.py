@@ -60,6 +60,11 @@ def _roms(config: Config) -> list[Rom]:
     return [Rom("beam", fields, [columns]), sincos_rom(config)]
 
 
+def _alternatives(config: Config) -> dict[str, dict[str, int]]:
+    width = 4 * config.words.coregistered.width
+    return {"bt_corner_turn_axi": {"WIDTH": width, "BINS": config.radar.bins}}
+
+
 def _run(
     config: Config, ground_range: Codes, blocks: Iterable[Iterable[Codes]]
 ) -> Iterator[Segment]:
@@ -138,4 +143,5 @@ BLOCK = Block(
     capture=_capture,
     constants=sincos_constants,
     roms=_roms,
+    alternatives=_alternatives,
 )
