@@ -38,7 +38,7 @@ _REWEIGHTINGS = 60
 #: Splines are fitted this far beyond each end of a capture, s.
 SURROUNDINGS = 60.0
 _FASTEST_CLIMB = 200.0  # m/s
-_TIME = Quantity("time", "s", "s")
+_TIME = Quantity("time", "s", "s elapsed tai")
 
 
 class Orbit(NamedTuple):
@@ -86,7 +86,9 @@ def read_orbit(path: Path) -> Orbit:
 
 def read_profile(path: Path) -> Profile:
     """Rows of seconds, height and, if there is any land, 1 over it and 0 over the ocean."""
-    height = Quantity("height", "m", "h ssh mss elevation topography surface geoid z")
+    height = Quantity(
+        "height", "m", "h ssh mss elevation topography topo dem level surface geoid z"
+    )
     rows = read_series(path, (_TIME, height), (_TIME, height, Quantity("land", also="mask flag")))
     _check_range(path, "height", rows[:, 1], -1e4, 1e4, "m")
     land = rows[:, 2] if rows.shape[1] == 3 else np.zeros(len(rows))

@@ -23,7 +23,7 @@ _TITLE_WORDS = frozenset(
     | {"generated", "exported", "board", "design", "fft", "spectrum", "radar", "orbit", "pass"}
     | {"ephemeris", "profile", "antenna", "function", "chirp", "frame", "comment", "note", "notes"}
     | {"start", "begin", "title", "case", "signed", "decimal", "raw", "complex", "testbench"}
-    | {"format"}
+    | {"format", "measured"}
 )
 _LABEL = re.compile(r"^[^\W\d][\w ]{0,30}(?::\s|=)\s*")
 _NUMBERED = re.compile(r"(?i)(?:col(?:umn)?\.? *)?(\d{1,4}) *[-:=.) ] *(\D.*)")

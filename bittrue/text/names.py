@@ -81,15 +81,15 @@ _UNIT = re.compile(r"\s*[(\[{]([^()\[\]{}]*)[)\]}]$")
 def words_of(name: str) -> Name:
     """The words of a name in any style: `rxMinusY_im` has rx, minus, y and q."""
     name = re.sub(r"(?i)(?<![a-z])in[ _-]?phase", " i ", name[:400])
-    name = re.sub(
-        r"(?i)([+-])y(?![a-z])", lambda m: " plus y " if m[1] == "+" else " minus y ", name
-    )
+    # The antennas, as in +y_i and I-.
+    antenna = r"(?i)[+-]y(?![a-z])|(?<=^[iq])[+-]$"
+    name = re.sub(antenna, lambda m: " plus y " if m[0][0] == "+" else " minus y ", name)
     # Vivado names a net after the pin of the cell that drives it.
     name = re.sub(r"_n_\d+$", "", name)
     words: list[str] = []
     for run in re.findall(r"[^\W\d_]+|\d+", name):
-        # TValid and tValid are one word, and IData is two.
-        whole = run.lower() in _STANDARD or not run.isascii()
+        # TValid, tValid and dB are one word, and IData is two.
+        whole = run.lower() in _STANDARD or run in ("dB", "dBi") or not run.isascii()
         for word in [run] if whole else re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", run):
             joined = _JOINED.fullmatch(word := word.lower())
             parts = [p for p in joined.groups() if p] if joined else [word]

@@ -169,11 +169,15 @@ def from_beats(
     return target.unpadded(dump) if whole else target.in_lanes(dump, lanes)
 
 
+def same_words(one: Dump, other: Dump) -> bool:
+    size = max(one.words.shape[1], other.words.shape[1])
+    return np.array_equal(widened(one.words, size), widened(other.words, size))
+
+
 def same_beats(dumps: Sequence[Dump], families: Sequence[Family], binder: Binder) -> Dump:
     """A file that has both the word and its fields is in no doubt as long as they agree."""
-    size = max(dump.words.shape[1] for dump in dumps)
     for other in dumps[1:]:
-        if not np.array_equal(widened(dumps[0].words, size), widened(other.words, size)):
+        if not same_words(dumps[0], other):
             names = (", ".join(f"{s.name:.80}" for s in family.values()) for family in families)
             raise binder.refusal(f"{' differs from '.join(names)}", *families)
     return dumps[0]

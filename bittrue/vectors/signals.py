@@ -22,7 +22,8 @@ def _port(signal: Signal) -> Name:
 
 def is_foreign(signal: Signal, others: Collection[str]) -> bool:
     """Whether a signal is of an input, or of one of the block's `others` outputs."""
-    port = _port(signal)
+    # An interface or a record has the port's name in its scope.
+    port = _port(signal) or _port(Signal("_".join(signal.path[-2:])))
     return port[:1] == ("s",) or port in map(words_of, others)
 
 
@@ -93,24 +94,35 @@ def _is_designs(signal: Signal) -> bool:
     return not DESIGN.isdisjoint(signal.words)
 
 
-def _rivals(binder: Binder, bound: list[Signal], lengths: Sequence[int]) -> list[Signal]:
-    """Other columns that may be the design's output, while those that are bound are not."""
-    first, outward = bound[0], (field_side if len(bound) > 1 else side)(bound[0])
+def is_output(data: Sequence[Signal]) -> bool:
+    """Whether the name of a word, or of fields, says that the design gives them."""
+    return _outward(data) > 0 or "out" in data[0].words or any(map(_is_designs, data))
+
+
+def _outward(data: Sequence[Signal]) -> int:
+    return (field_side if len(data) > 1 else side)(data[0])
+
+
+def _rivals(binder: Binder, data: list[Signal], lengths: Sequence[int]) -> list[Signal]:
+    """Other columns that may be the design's output, while `data` is not."""
+    first = data[0]
     alike = [
         signal
         for signal in binder.free
-        if signal not in bound and signal.width == first.width and side(signal) >= 0
+        if signal not in data and signal.width == first.width and side(signal) >= 0
         if (CONTROL | OTHERS).isdisjoint(signal.words)
     ]
     # Beside a column that is called the design's, one with a plain name may be the reference.
     if found := list(filter(_is_designs, alike)):
         return found
-    # And rom_data or din may be anything, beside values like its own under a name such as y.
-    plain = all(word in PLAIN or word in "iq" or word.isdigit() for word in first.words)
-    if not lengths or outward > 0 or "out" in first.words or (plain and not outward):
+    # And rom_data or din may be anything, unless the only valid is named after it.
+    stem = {word for word in first.words if word not in PLAIN | {"i", "q"} and word.isalpha()}
+    valids = [set(signal.words) for signal in binder.free if "valid" in signal.words]
+    anchored = not stem or (len(valids) == 1 and stem <= valids[0])
+    if is_output(data) or (anchored and not _outward(data)):
         return []
     found = [s for s in alike if first.width or lengths[s.column] >= lengths[first.column] - 1]
-    return found if len(found) >= len(bound) else []
+    return found if len(found) >= len(data) else []
 
 
 def bind_data(
@@ -118,13 +130,13 @@ def bind_data(
 ) -> list[Family]:
     """The signal for tdata, or one for each field. A file that has both gives both.
 
-    In a table, `lengths` has the longest cell of each column in its first rows.
+    Where names may state no width, `lengths` has the longest cell of each column.
     """
     families = _bind(binder, stream, others)
     bound = [signal for family in families for signal in family.values()]
     if binder.given.keys() & families[0] or any(map(_is_designs, bound)):
         return families
-    if rivals := _rivals(binder, bound, lengths if len(families) == 1 else ()):
+    if rivals := _rivals(binder, bound, lengths):
         roles = families[0] if len(rivals) >= len(families[0]) else ["tdata"]
         cause = f"{rivals[0].name:.80}, and not {bound[0].name:.80}, may be the design's"
         raise binder.refusal(cause, families[0], dict(zip(roles, rivals, strict=False)))

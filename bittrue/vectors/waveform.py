@@ -6,8 +6,10 @@ import re
 import shlex
 import subprocess
 import sys
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,8 +23,8 @@ from bittrue.text.logic import Beats, out_of_reset, transfers
 from bittrue.text.names import Name, Signal
 from bittrue.text.values import Column
 from bittrue.vectors import sampler
-from bittrue.vectors.beats import Dump, Target, from_beats, same_beats
-from bittrue.vectors.signals import bind_data, field_words, is_foreign, word_signals
+from bittrue.vectors.beats import Dump, Target, from_beats, same_beats, same_words
+from bittrue.vectors.signals import bind_data, field_words, is_foreign, is_output, word_signals
 
 _VCD = re.compile(rb"\s*\$(?:date|version|timescale|comment|scope|var)\s")
 #: An FST file starts with its header block, of type 0 and 329 bytes.
@@ -73,17 +75,20 @@ def _check_end(path: Path) -> None:
                 raise InputError("is cut short within a line; let the simulator close the file")
 
 
-def _binder(variables: list[_Variable], chosen: Mapping[str, str]) -> Binder:
+def _binder(variables: list[_Variable], others: Collection[str]) -> Binder:
+    """For every signal with bits, but those of the block's `others` ports."""
     # A bit of a bus has its index in its name. The library gives a bus without its bits.
     names = [
         re.sub(r"\.(\[\d+\])$", r"\1", v.name) + (f"[{v.width - 1}:0]" if v.width > 1 else "")
         for v in variables
     ]
-    binder = Binder(Header(names, len(names)), chosen)
+    binder = Binder(Header(names, len(names)), {})
     for signal in binder.signals:
         if signal.width is None:
             signal.pieces[0] = signal.pieces[0]._replace(width=1)
-    binder.free = [signal for signal in binder.free if variables[signal.column].width]
+    binder.free = [
+        s for s in binder.free if variables[s.column].width and not is_foreign(s, others)
+    ]
     return binder
 
 
@@ -107,18 +112,21 @@ def _scopes(binder: Binder, target: Target) -> dict[Name, list[Signal]]:
     return {scope: data for scope, data in found.items() if scope in valid} or found
 
 
+def _outer(found: Mapping[Name, list[Signal]]) -> dict[Name, list[Signal]]:
+    return {s: data for s, data in found.items() if not any(s[:n] in found for n in range(len(s)))}
+
+
+def _scope_options(places: Iterable[list[Signal]]) -> str:
+    paths = (shlex.quote(".".join(data[0].path[:-1])) for data in islice(places, 8))
+    return "choose with " + " or ".join(f"--scope {path}" for path in paths)
+
+
 def _outermost(binder: Binder, target: Target, variables: list[_Variable]) -> Name | None:
     """A unit's own ports count, and not those of the units inside it."""
-    found = _scopes(binder, target)
-    outer = [s for s in found if not any(s[:n] in found for n in range(len(s)))]
-    nets = {frozenset(variables[signal.column].source for signal in found[s]) for s in outer}
-    if len(nets) > 1:
-        options = (shlex.quote(".".join(found[scope][0].path[:-1])) for scope in outer[:8])
-        raise InputError(
-            f"has the stream in {len(outer)} places; choose with --scope "
-            + " or --scope ".join(options)
-        )
-    return outer[0] if outer else None
+    outer = _outer(_scopes(binder, target))
+    if len({frozenset(variables[s.column].source for s in data) for data in outer.values()}) > 1:
+        raise InputError(f"has the stream in {len(outer)} places; {_scope_options(outer.values())}")
+    return next(iter(outer), None)
 
 
 def _named_scope(binder: Binder, text: str) -> Name:
@@ -133,8 +141,7 @@ def _named_scope(binder: Binder, text: str) -> Name:
 
 def _bound(variables: list[_Variable], target: Target, others: Collection[str]) -> Binder:
     """A binder for the stream's own scope."""
-    reading, binder = target.reading, _binder(variables, {})
-    binder.free = [signal for signal in binder.free if not is_foreign(signal, others)]
+    reading, binder = target.reading, _binder(variables, others)
     scope = None if reading.scope is None else _named_scope(binder, reading.scope)
     if scope is not None:
         # A name that the user gives is no reference, whatever it looks like.
@@ -163,12 +170,10 @@ def _serves(signal: Signal, scope: Name, streams: Collection[Name]) -> bool:
     return above and not {"clock", "reset"}.isdisjoint(signal.words)
 
 
-def read_waveform(path: Path, target: Target, others: Collection[str]) -> Dump:
-    _check_end(path)
-    listing = _ask(path)
-    variables = [_Variable(*entry) for entry in listing["variables"]]
-    if not variables:
-        raise InputError("has no signals; is it cut short, or was $dumpvars never called?")
+def _sampled(
+    path: Path, variables: list[_Variable], scale: str, target: Target, others: Collection[str]
+) -> tuple[Dump, list[Signal]]:
+    """The stream, and the signals of its data."""
     binder = _bound(variables, target, others)
     families = bind_data(binder, target.stream, others)
     data = list(families[0].values())
@@ -206,10 +211,39 @@ def read_waveform(path: Path, target: Target, others: Collection[str]) -> Dump:
     beats = Beats(columns, unsure, handshake.signals | timing)
     dumps = [from_beats(beats, one, dict.fromkeys(places, "hex"), target) for one in families]
     dump, times = same_beats(dumps, families, binder), np.array(edges, np.uint64)[moved]
-    factor, unit = re.findall(r"(\d*)\s*(.*)", listing["timescale"])[0]
-    return replace(
+    factor, unit = re.findall(r"(\d*)\s*(.*)", scale)[0]
+    dump = replace(
         dump,
         how=dump.how.replace("columns", "signals", 1).replace(" (hex)", ""),
         line_of=None,
         time_of=lambda beat: f"{int(times[beat]) * int(factor or 1)} {unit}".strip(),
     )
+    return dump, data
+
+
+def read_waveform(path: Path, target: Target, others: Collection[str]) -> Dump:
+    _check_end(path)
+    listing, reading = _ask(path), target.reading
+    variables, scale = [_Variable(*entry) for entry in listing["variables"]], listing["timescale"]
+    if not variables:
+        raise InputError("has no signals; is it cut short, or was $dumpvars never called?")
+    dump, data = _sampled(path, variables, scale, target, others)
+    roles = {"tdata", *(entry.name for entry in target.stream.fields)}
+    if reading.scope is not None or roles & reading.columns.keys() or is_output(data):
+        return dump
+    # A testbench's plain `data` may be what it expects, so a unit inside must give the same.
+    scope, found = data[0].scope, _scopes(_binder(variables, others), target)
+    inner = _outer({s: each for s, each in found.items() if s[: len(scope)] == scope != s})
+
+    def agreeing() -> Iterator[bool]:
+        for signals in islice(inner.values(), 8):
+            within = replace(target, reading=replace(reading, scope=".".join(signals[0].scope)))
+            with suppress(InputError):
+                yield same_words(dump, _sampled(path, variables, scale, within, others)[0])
+
+    if (agree := list(agreeing())) and not any(agree):
+        raise InputError(
+            f"{data[0].name:.80} is not named as an output, and the units inside give other "
+            f"data; {_scope_options([data, *inner.values()])}"
+        )
+    return dump

@@ -78,6 +78,15 @@ def test_quantities_in_doubt_are_refused(table, text, message):
         read_quantities(table(text), (TIME, HEIGHT), (TIME, HEIGHT, LAND))
 
 
+def test_a_sign_names_an_antenna():
+    assert order("I-,Q-,Q+,I+") == [3, 2, 0, 1]
+
+
+def test_units_may_name_their_quantities(table):
+    angle, gain = Quantity("angle", "degrees", "deg"), Quantity("gain", "dB", "db")
+    assert read_quantities(table("dB,deg\n-3,1\n"), (angle, gain)).tolist() == [[1, -3]]
+
+
 def test_a_list_is_not_taken_from_another_quantity(table):
     assert read_list(table("index,height\n0,2.5\n1,3\n"), HEIGHT).tolist() == [2.5, 3]
     with pytest.raises(InputError, match="has no column for height"):

@@ -135,6 +135,27 @@ def test_a_wrapper_is_judged_by_its_own_ports(check):
     assert check("i.vcd", "--scope", "wrapped.core").exit_code == 0
 
 
+def nested(words, outer, inner, flip):
+    """A VCD with right words as `outer`, and those of a unit inside as `inner`."""
+    lines = [
+        "$scope module tb $end $var wire 1 c clk $end $var wire 1 v valid $end",
+        f"$var wire 46 a {outer} $end $scope module u $end $var wire 1 v m_axis_tvalid $end",
+        f"$var wire 46 b {inner} $end $upscope $end $upscope $end $enddefinitions $end",
+    ]
+    for n, word in enumerate(words):
+        lines += [f"#{2 * n}", "0c", "1v", f"b{word:b} a", f"b{word ^ flip:b} b"]
+        lines += [f"#{2 * n + 1}", "1c"]
+    return lines
+
+
+def test_a_testbenchs_own_data_is_not_taken_for_the_designs(fft, compare):
+    assert compare(nested(fft.words, "data", "m_axis_tdata", 0)).exit_code == 0
+    assert compare(nested(fft.words, "dout", "m_axis_tdata", 1)).exit_code == 0
+    wrong = nested(fft.words, "data", "m_axis_tdata", 1)
+    assert "choose with --scope tb or --scope tb.u" in compare(wrong).output
+    assert compare(wrong, "--scope", "tb.u").exit_code == 1
+
+
 @pytest.mark.parametrize(
     ("old", "new", "option"),
     [
