@@ -1,7 +1,4 @@
-"""Runs inside the simulator: cocotbext-axi's RAM on `m_axi`, made late, and watched for faults.
-
-The RAM itself refuses a burst that crosses 4 KB, and a misplaced wlast.
-"""
+"""Runs inside the simulator: cocotbext-axi's RAM on `m_axi`, made late, and watched for faults."""
 
 import random
 from collections import deque
@@ -62,7 +59,7 @@ class AxiMemory:
     def stall(self, share: float, rng: random.Random) -> None:
         self.willing = {channel: willing(share, rng) for channel in CHANNELS}
 
-    def in_mid_burst(self, channel: str, least_beats: int) -> bool:
+    def in_mid_burst(self, channel: str, least_beats: int = 0) -> bool:
         return self.beats[channel] > least_beats and self.beats[channel] % self._sizes.beats != 0
 
     def check_finished(self) -> None:
@@ -104,13 +101,16 @@ class AxiMemory:
         last = address + self._sizes.beats * BEAT_BYTES - 1
         if address not in self._span or last not in self._span:
             raise Fault(f"m_axi_{channel}: the burst at {address:#x} is outside the buffer")
+        if address // 4096 != last // 4096:
+            raise Fault(f"m_axi_{channel}: the burst at {address:#x} crosses 4 KB")
         return address
 
     def _step(self) -> None:
         now, length = self._clock, self._sizes.beats
         if self._moves("aw"):
             self._writes.append((self._address("aw"), now + length + 1 + self.write_latency()))
-        self._moves("w")
+        if self._moves("w") and (self._read["w"]["last"]() == "1") == self.in_mid_burst("w"):
+            raise Fault("m_axi_wlast is misplaced")
         if self._moves("ar"):
             if (address := self._address("ar")) not in self._unread:
                 raise Fault(f"m_axi_ar: the read at {address:#x} has overtaken its write")

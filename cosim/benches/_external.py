@@ -9,7 +9,7 @@ from functools import partial
 from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
 from bittrue.hardware.blocks.beamformer import BLOCK
-from bittrue.hardware.external_memory import Layout, layout
+from bittrue.hardware.external_memory import WRITE_BURSTS, Layout, layout
 from bittrue.hardware.ports import Ports
 
 from .. import clocking
@@ -69,8 +69,12 @@ async def within_latency(driver: Driver, sizes: Layout) -> None:
 
 
 async def stalled(driver: Driver, sizes: Layout) -> None:
-    """Stalls on all five channels, and a clear inside a write burst and inside a read burst."""
+    """Stalls on all five channels, and a clear inside a line, a write burst and a read burst."""
     memory, rng = await _powered(driver, sizes), random.Random(0)
+    # On each clock around the end of the first line, and so inside its padding.
+    for clocks in range((sizes.tiles - 1) * sizes.words, sizes.tiles * sizes.words + 2):
+        await _until(driver, "a clear", partial(next, iter([False] * clocks), True))
+        await _cleared(driver, memory)
     memory.stall(0.3, rng)
     memory.write_latency = memory.read_latency = lambda: rng.randrange(sizes.latency)
     for channel, bursts in ("w", 5), ("r", 2 * PULSES + 1), ("r", 3 * PULSES + 2):
@@ -106,6 +110,18 @@ async def flagged(driver: Driver, sizes: Layout) -> None:
     # Each burst is in time, but they come faster than they go.
     memory.willing = {"w": itertools.cycle([True] + [False] * (4 * sizes.words // sizes.beats))}
     await raises("slow", "a narrow memory")
+    # With no answers the buffer fills, and a clear cannot end, nor lower the flag for long.
+    memory.willing, before = {"b": itertools.repeat(False)}, memory.beats["aw"]
+    clocks = itertools.count()
+    await _until(driver, "a full buffer", lambda: next(clocks) > 2 * WRITE_BURSTS * sizes.words)
+    if (bursts := memory.beats["aw"] - before) != WRITE_BURSTS:
+        raise Fault(f"{bursts} bursts were written without an answer, not {WRITE_BURSTS}")
+    await driver.reset()
+    for _ in range(2):
+        await driver.tick()
+    _expect(driver, "with a memory that is still silent", slow=1, s_axis_tready=0)
+    memory.willing = {}
+    await _cleared(driver, memory)
     # The flag must follow the reply at once. The bursts that the clear discards fail too.
     for kind, channel in ("w", "b"), ("r", "r"):
         memory.failing, memory.write_latency = kind, lambda: 3 * sizes.words
@@ -130,8 +146,10 @@ def _rig(words: str, *labels: str) -> Rig:
     late = {"s_axis_doppler": 3 * PULSES * sizes.tiles * sizes.words}
     trials = {
         "latency": Trial("external", script=partial(within_latency, sizes=sizes)),
-        "full": Trial("external", line_clocks=late, script=partial(within_latency, sizes=sizes)),
-        "clear": Trial("external", idle=0.1, stall=0.2, script=partial(stalled, sizes=sizes)),
+        "full": Trial(
+            "external", idle=0.1, line_clocks=late, script=partial(within_latency, sizes=sizes)
+        ),
+        "clear": Trial("external", stall=0.2, script=partial(stalled, sizes=sizes)),
         "flags": Trial("external", script=partial(flagged, sizes=sizes)),
     }
     chosen = [replace(trials[label], label=label) for label in labels]
