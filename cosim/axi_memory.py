@@ -31,6 +31,7 @@ class AxiMemory:
         self.read_latency: Callable[[], int] = int
         #: By channel: true on each clock in which it may move.
         self.willing: dict[str, Iterator[bool]] = {}
+        self.waits_for_valid = False  #: as AXI allows, before each address and each write burst
         self.failing = ""  #: "w" or "r": the accesses that get SLVERR
         self.beats = dict.fromkeys(CHANNELS, 0)  #: moved so far
         self._sizes, self._span = sizes, range(base, base + sizes.bytes)
@@ -58,6 +59,7 @@ class AxiMemory:
 
     def stall(self, share: float, rng: random.Random) -> None:
         self.willing = {channel: willing(share, rng) for channel in CHANNELS}
+        self.waits_for_valid = True
 
     def in_mid_burst(self, channel: str, least_beats: int = 0) -> bool:
         return self.beats[channel] > least_beats and self.beats[channel] % self._sizes.beats != 0
@@ -127,6 +129,9 @@ class AxiMemory:
             "b": self._writes and now + 1 < self._writes[0][1],
             "r": ending and now + 1 < self._tiles[0],
         }
+        if self.waits_for_valid:
+            early |= {name: name not in self._offered for name in _OURS}
+            early["w"] = early["w"] and not self.in_mid_burst("w")
         for name, channel in self._channels.items():
             stalled = name in self.willing and not next(self.willing[name])
             channel.pause = bool(stalled or early.get(name))

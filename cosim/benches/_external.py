@@ -8,7 +8,7 @@ from functools import partial
 
 from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
-from bittrue.hardware.blocks.beamformer import BLOCK
+from bittrue.hardware.blocks.beamformer import BLOCK, LATENCY, case_blocks
 from bittrue.hardware.external_memory import WRITE_BURSTS, Layout, layout
 from bittrue.hardware.ports import Ports
 
@@ -51,7 +51,7 @@ async def _cleared(driver: Driver, memory: AxiMemory) -> None:
     await driver.reset()
     for _ in range(driver.ports.quiet_clocks):
         await driver.tick()
-        _expect(driver, "after a clear", slow=0, error=0)
+        _expect(driver, "after a clear", slow=0, error=0, available=0, read_ready=0)
         if known(driver.dut.s_axis_tready, "s_axis_tready"):
             return memory.check_finished()
     raise Fault("the input stayed shut after a clear")
@@ -139,9 +139,12 @@ def _ports(config: Config) -> Ports:
 _BLOCK = replace(with_cases(BLOCK, external=BLOCK.cases["noise"]), ports=_ports)
 
 
-def _rig(words: str, *labels: str) -> Rig:
-    config = load_config("small").replace(VARIANTS[words])
+def _rig(words: str, bins: int, *labels: str) -> Rig:
+    short = load_config("small").replace(VARIANTS[words])
+    config = short.replace({"radar.samples": short.radar.samples - short.radar.bins + bins})
     sizes = layout(config)
+    # With a prompt memory the input never waits, and the last block leaves within a block's time.
+    prompt = (case_blocks(config) + 1) * 2 * PULSES * sizes.tiles * sizes.words + LATENCY
     # The late Doppler lets the memory fill with two blocks.
     late = {"s_axis_doppler": 3 * PULSES * sizes.tiles * sizes.words}
     trials = {
@@ -150,16 +153,16 @@ def _rig(words: str, *labels: str) -> Rig:
             "external", idle=0.1, line_clocks=late, script=partial(within_latency, sizes=sizes)
         ),
         "clear": Trial("external", stall=0.2, script=partial(stalled, sizes=sizes)),
-        "flags": Trial("external", script=partial(flagged, sizes=sizes)),
+        "flags": Trial("external", max_clocks=prompt, script=partial(flagged, sizes=sizes)),
     }
     chosen = [replace(trials[label], label=label) for label in labels]
     return Rig(_BLOCK, config, chosen, use_external_memory)
 
 
 def external_rigs() -> dict[str, Rig]:
-    """Words of five, two and eight lanes."""
+    """Words of 5, 2 and 8 lanes, on lines whose last burst has 1, all 8 and 3 of them."""
     return {
-        "external": _rig("flight_words", "latency", "clear", "flags"),
-        "external_narrow": _rig("narrow_words", "full"),
-        "external_wide": _rig("wide_words", "latency"),
+        "external": _rig("flight_words", 17, "latency", "clear", "flags"),
+        "external_narrow": _rig("narrow_words", 16, "full"),
+        "external_wide": _rig("wide_words", 19, "latency"),
     }
