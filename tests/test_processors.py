@@ -48,7 +48,7 @@ def results(folder):
         tables.doppler_windows,
     ):
         found[design.__name__] = digest([design(flight)])
-    wide = flight.replace({"words": {"sinc.width": 32, "delay.width": 14, "ramp.width": 30}})
+    wide = flight.replace({"words": {"sinc.width": 30, "delay.width": 14, "ramp.width": 30}})
     found["roms"] = digest([roms.tap_codes(wide), roms.beam_codes(wide), roms.rotation_angles(40)])
     found["uploads"] = digest([uploads.reference_codes(flight), uploads.window_codes(flight)])
 
