@@ -62,10 +62,9 @@ module bt_multiply #(
   reg [3:1] valid_at;
   reg [A_WIDTH-1:0] a_1;
   reg [B_WIDTH-1:0] b_1;
-  wire [B_PIECES*WIDTH-1:0] rows_2;
-  reg [B_PIECES*WIDTH-1:0] rows_3;
 
   wire move_1 = en && valid_at[1];
+  wire move_2 = en && valid_at[2];
 
   // Each piece and each row carries the sum of those before it, and the last one is registered.
   genvar m, n;
@@ -74,8 +73,7 @@ module bt_multiply #(
       localparam integer B_LOW = m * B_STEP;
       localparam integer B_BITS = m == B_PIECES - 1 ? B_WIDTH - B_LOW : B_STEP;
       localparam B_SIGN = B_SIGNED != 0 && m == B_PIECES - 1;
-      wire [WIDTH-1:0] row_3 = rows_3[m*WIDTH+:WIDTH];
-      reg [WIDTH-1:0] sum_3;
+      reg [WIDTH-1:0] row_3, sum_3;
 
       for (n = 0; n < A_PIECES; n = n + 1) begin : g_piece
         localparam integer A_LOW = n * A_STEP;
@@ -108,7 +106,7 @@ module bt_multiply #(
         end
       end
 
-      assign rows_2[m*WIDTH+:WIDTH] = g_piece[A_PIECES-1].sum_2;
+      always @(posedge clk) if (move_2) row_3 <= g_piece[A_PIECES-1].sum_2;
 
       if (m == 0) begin : g_first
         always @* sum_3 = row_3;
@@ -125,7 +123,6 @@ module bt_multiply #(
         a_1 <= a;
         b_1 <= b;
       end
-      if (valid_at[2]) rows_3 <= rows_2;
       if (valid_at[3]) product <= g_row[B_PIECES-1].sum_3;
     end
 endmodule
