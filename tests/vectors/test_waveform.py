@@ -186,7 +186,8 @@ def test_a_cut_or_damaged_file_gets_a_message(compare, waves, name, capfd, monke
 
 
 def test_verilator(check, waves):
-    build = "verilator --binary --trace -Wno-fatal --top tb -MAKEFLAGS OPT_FAST= tb.v"
+    build = "verilator --binary --trace -Wno-fatal --top tb tb.v"
+    build += " -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0"
     for command in build, "obj_dir/Vtb +file=v.vcd":
         subprocess.run(command.split(), cwd=waves, check=True, capture_output=True)
     result = check("v.vcd")
