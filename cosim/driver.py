@@ -1,5 +1,6 @@
 """Runs inside the simulator: plays a recorded case into a block and checks all that comes out."""
 
+import itertools
 import random
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -19,7 +20,7 @@ from .clocking import Clocked, reader, writer
 from .orders import Orders
 from .pins import Absent, Pins
 from .scoreboard import Beats, Fault, Scoreboard, note_mismatch
-from .streams import LONGEST_PAUSE, Monitor, Sink, Source, known
+from .streams import LONGEST_PAUSE, Monitor, Sink, Source, SourceApart, known
 from .trials import HEARTBEAT, Outcome
 from .wiring import Wiring
 
@@ -47,7 +48,8 @@ class Driver:
         self._handshakes: list[tuple[str, Callable[[], str]]] = []  # of AXI4-Lite
         self._unit = dut
         self._orders = orders
-        self._in_reset = int(not wiring.reset_active_low)  # the level of rst
+        self._in_reset = int(not (wiring.reset_active_low or self.ports.rest(self.ports.reset)))
+        self.other_clocks: dict[str, Clock] = {}
         self._clock = 0  # edges at which the streams were stepped
 
     def check_ports(self) -> None:
@@ -67,12 +69,20 @@ class Driver:
             self._unit[name].value = value
 
     @cached_property
+    def clk(self) -> Any:
+        return self.dut[self.ports.clock]
+
+    @cached_property
+    def rst(self) -> Any:
+        return self.dut[self.ports.reset]
+
+    @cached_property
     def registers(self) -> Any:
         """A cocotbext-axi master on the AXI4-Lite port."""
         from cocotbext.axi import AxiLiteBus, AxiLiteMaster
 
         bus = AxiLiteBus.from_prefix(self.dut, "s_axil")
-        master = AxiLiteMaster(bus, self.dut.clk, self.dut.rst, bool(self._in_reset))
+        master = AxiLiteMaster(bus, self.clk, self.rst, bool(self._in_reset))
         for side in master.write_if, master.read_if:
             side.log.setLevel("WARNING")
         return master
@@ -81,7 +91,9 @@ class Driver:
         """Start every stream from its first beat, with nothing on offer."""
         dut, trial, rng = self.dut, self.trial, self._rng
         self.sources = [
-            Source(dut, s, self.beats[s.name], trial.idle, trial.line_clocks.get(s.name, 0), rng)
+            (SourceApart if s.clock else Source)(
+                dut, s, self.beats[s.name], trial.idle, trial.line_clocks.get(s.name, 0), rng
+            )
             for s in self.ports.inputs
         ]
         self.monitors = []
@@ -100,7 +112,7 @@ class Driver:
     async def start(self) -> None:
         """Check the ports, start the clock and reset the block."""
         self.check_ports()
-        self.dut.rst.value = self._in_reset
+        self.rst.value = self._in_reset
         self.connect()
         if self.ports.tables:
             self.dut.table_write.value = 0
@@ -109,17 +121,39 @@ class Driver:
                 self.dut[f"s_axil_{name}"].value = 0
             names = (f"s_axil_{n}" for n in ("awready", "wready", "bvalid", "arready", "rvalid"))
             self._handshakes = [(name, reader(self.dut[name])) for name in names]
+        for name, (direction, _) in self.ports.others.items():
+            if direction == "in":
+                self.dut[name].value = self.ports.rest(name)
         self._apply(self.recording.phases[0].settings)
-        Clock(self.dut.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
+        Clock(self.clk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         # The clock's first half period lets these values settle.
         await Timer(1, "ns")
         await self.reset()
+        for name in self.ports.other_clocks:
+            await self.start_clock(name, self.trial.other_clock_ps)
+            cocotb.start_soon(clocking.run(self.dut[name], self._feed_apart(name)))
+
+    async def start_clock(self, name: str, period_ps: int) -> None:
+        """Given a multiple of 4, its edges fall on odd picoseconds, and so never on the block's."""
+        await Timer(1 + round(get_sim_time("ps")) % 2, "ps")
+        self.other_clocks[name] = Clock(self.dut[name], period_ps, "ps", impl="gpi")
+        self.other_clocks[name].start(start_high=False)
+
+    def _feed_apart(self, name: str) -> Clocked[None]:
+        try:
+            for clock in itertools.count():
+                yield
+                for source in self.sources:
+                    if isinstance(source, SourceApart) and source.stream.clock == name:
+                        source.at_edge(clock)
+        except Fault as fault:
+            self.outcome.failures.append(str(fault))
 
     async def reset(self) -> None:
         """One clock of reset, with the inputs left as they are until it has been seen."""
-        self.dut.rst.value = self._in_reset
-        await clocking.run(self.dut.clk, clocking.edge())
-        self.dut.rst.value = 1 - self._in_reset
+        self.rst.value = self._in_reset
+        await clocking.run(self.clk, clocking.edge())
+        self.rst.value = 1 - self._in_reset
         self.connect()
 
     async def tick(self, eager: bool = False) -> tuple[int, int]:
@@ -127,7 +161,7 @@ class Driver:
 
         Scripts wait with this: cocotb's `RisingEdge` may not have fired yet for the present edge.
         """
-        return await clocking.run(self.dut.clk, self._tick(eager))
+        return await clocking.run(self.clk, self._tick(eager))
 
     def _tick(self, eager: bool = False) -> Clocked[tuple[int, int]]:
         for source in self.sources:
@@ -206,7 +240,7 @@ class Driver:
         """Apply a phase's settings, tables and register writes, then let its beats flow."""
         self._apply(phase.settings)
         if phase.table_writes:
-            await clocking.run(self.dut.clk, self._write_tables(phase.table_writes))
+            await clocking.run(self.clk, self._write_tables(phase.table_writes))
         await self.write_registers(phase.writes)
         await self.tick(eager=True)
         for source in self.sources:
@@ -238,7 +272,7 @@ class Driver:
         Returns False on stopping early: in mid-line after `stop` beats, or once `until()` holds.
         That may only read signals.
         """
-        return await clocking.run(self.dut.clk, self._stream(phase, stop, until))
+        return await clocking.run(self.clk, self._stream(phase, stop, until))
 
     def _stream(
         self, phase: Phase, stop: int | None, until: Callable[[], bool] | None
@@ -272,7 +306,7 @@ class Driver:
             while still < clocks:
                 still = 0 if any((yield from self._tick())) else still + 1
 
-        await clocking.run(self.dut.clk, loop())
+        await clocking.run(self.clk, loop())
 
     async def hold_output(self) -> None:
         """Take nothing from the last output until all behind it is full. It must not be stalled."""

@@ -56,6 +56,18 @@ def preset(hdl: Path, unit: str, **registers: Bits) -> None:
         path.write_bytes(text.encode("latin-1"))
 
 
+def build_with(hdl: Path, unit: str, **parameters: int) -> None:
+    """Give a unit's parameters other defaults."""
+    for language in (language for language in LANGUAGES if (hdl / language).is_dir()):
+        path = unit_file(unit, language, hdl)
+        text = path.read_text("utf-8")
+        for name, value in parameters.items():
+            text, found = re.subn(rf"\b({name}\b[^=\n]*= )\d+", rf"\g<1>{value}", text, count=1)
+            if not found:
+                raise ValueError(f"{unit} has no parameter {name}")
+        path.write_text(text, "utf-8")
+
+
 def shortened(segment: Segment, lengths: ArrayLike) -> Segment:
     """With each line of `s_axis` cut to its length."""
     columns = segment.inputs["s_axis"]

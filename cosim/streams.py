@@ -99,14 +99,31 @@ class Source(_End):
             self._valid = int(self._held)
             self._write_valid(self._valid)
 
-    def step(self) -> bool:
-        """Whether a beat moved at this clock edge."""
+    def step(self) -> int:
+        """How many beats have moved since the last call."""
         if not (self._is_ready() and self._held):
             return False
         self._held = False
         self.sent += 1
         self.sample = 0 if self._ends_line else self.sample + 1
         return True
+
+
+class SourceApart(Source):
+    """Feeds an input that has its own clock, on which `at_edge` is called. The driver looks on."""
+
+    _reported = 0
+
+    def at_edge(self, clock: int) -> None:
+        super().step()
+        super().drive(clock)
+
+    def drive(self, clock: int) -> None:
+        """Not on the driver's clock."""
+
+    def step(self) -> int:
+        moved, self._reported = self.sent - self._reported, self.sent
+        return moved
 
 
 class Monitor(_End):

@@ -30,6 +30,7 @@ class Trial:
     resets: tuple[float, ...] = ()
     #: By input stream: its lines start no closer together than this many clocks.
     line_clocks: Mapping[str, int] = field(default_factory=dict)
+    other_clock_ps: int = 2416  #: of an input with its own clock: 300 MHz to flight's 72.42
     max_clocks: int | None = None  #: fail if streaming takes longer, set-up apart
     #: Fail if the model clips nothing. A user's own words may be too wide to, and are let off.
     must_saturate: bool = False

@@ -13,6 +13,6 @@ freeze() {
 short="flight_words flight_words/config.toml short.nc"
 freeze $short --lines 9 fft range_compressor sinc_interpolator interferometer
 freeze $short --lines 18 beamformer power_moments
-freeze $short doppler_estimator geometry multilook cal_averager doppler_image obp
+freeze $short doppler_estimator geometry multilook cal_averager doppler_image obp obp_system
 freeze other_words other_words/config.toml short.nc obp
 freeze flight flight flight.nc range_compressor

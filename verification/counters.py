@@ -26,7 +26,7 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
         "fft_forward": {"position": size},
         "fft_butterfly": {"position": size, "read_position": size},
         "fft_twiddle": {"position": size, "exponent": size // 4 * 3},
-        "range_compressor": {"bin_position": 2 * size + 1, "sample_position": size},
+        "range_compressor_core": {"bin_position": 2 * size + 1, "sample_position": size},
         "doppler_estimator": {"line": line, "block": interval, "block_number": interval},
         "doppler_sums": {"number": radar.samples - 1, "address_1": 2 * windowed - 1},
         "doppler_fit": {"which": 3, "step": phase + 3},
@@ -36,7 +36,7 @@ def _blocks(config: Config) -> dict[str, dict[str, int]]:
             **{"bin_0": radar.bins - 1, "step_31": BEAMS - 1, "head_41": 15, "tail_46": 15},
         },
         "corner_turn": {"line": line, "blocks": 2, "swaths": 2, "room": (line + 1) * radar.bins},
-        "multilook": {"beam": BEAMS - 1},
+        "multilook_core": {"beam": BEAMS - 1},
         "multilook_parzen": {"slot": 3},
         "multilook_range": {"field": 3, "beam": BEAMS - 1, "pixel": pixels},
         "multilook_azimuth": {
@@ -87,8 +87,9 @@ def _top(config: Config) -> dict[str, dict[str, int]]:
     radar, section = config.radar, config.multilook
     return {
         "obp_input": {"sample": radar.samples - 1, "line": 4 * PULSES - 1},
-        "obp_control": {
-            **{"blocks": ENDLESS, "drain": drain_clocks(config)},
+        "obp_control": {"blocks": ENDLESS},
+        "obp_drain": {
+            "drain": drain_clocks(config),
             **{"unsent_blocks": _BLOCKS_HELD, "unformed_swaths": 2 * _BLOCKS_HELD},
         },
         "obp_registers": {"next_offset": config.range_compression.fft_size - 1},

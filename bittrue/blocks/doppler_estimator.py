@@ -7,6 +7,7 @@ like the phases they are, so this block never saturates.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bittrue.blocks.adc import packed, unpacked
 from bittrue.blocks.arctangent import arctangent, wrap
@@ -75,19 +76,23 @@ class DopplerEstimator:
             for a, b in self.settings.fit[self._mode].tolist()
         ]
 
-    def _start(self, land: bool, prediction: Codes) -> None:
+    def _start(self, land: bool, prediction: Codes, held: ArrayLike) -> None:
         if self._estimate is None:
             self._applied = self.settings.initial
         else:
-            corrected = self._estimate + prediction - self._prediction
+            basis = np.where(np.reshape(held, (-1, 1)), self._applied, self._estimate)
+            corrected = basis + prediction - self._prediction
             self._applied = np.vectorize(wrap)(corrected, self._width)
         self._mode, self._prediction = int(land), prediction.copy()
         self._sums[...] = 0
 
-    def push(self, echo: Codes, land: bool, prediction: Codes) -> DopplerStep:
+    def push(
+        self, echo: Codes, land: bool, prediction: Codes, held: ArrayLike = False
+    ) -> DopplerStep:
         """Take one block: ADC codes [9, swath, channel, sample, iq] and the canned Doppler.
 
-        An interval's first block sets its mode and its prediction.
+        An interval's first block sets its mode and its prediction. A swath that is `held` then
+        goes on from the Doppler that it had, and not from the estimate.
         """
         require_shape("echo", echo, PULSES, 2, 2, self._samples, 2)
         windows = self.settings.windows
@@ -96,7 +101,7 @@ class DopplerEstimator:
         lines = packed(echo)
         first = self._block == 0
         if first:
-            self._start(land, prediction)
+            self._start(land, prediction, held)
         # A block has an odd number of lines, so every other one starts in the middle of a pair.
         _add_pairs(self._even, lines, 1 - self._block % 2, windows, self._sums)
         if self._block % 2 == 0:

@@ -121,8 +121,11 @@ class BitTrueModel(Model):
         for index, lengths in enumerate(length_codes(piece, self.config)):
             lines = slice(index * PULSES, (index + 1) * PULSES)
             land = piece.land is not None and bool(piece.land[index])
-            step = self._doppler_estimator.push(piece.echo[lines], land, predictions[index])
-            out = one_row(doppler=step.applied) if "doppler" in self._taps else {}
+            out, prediction = self._marks(piece, index), predictions[index]
+            held = self._ledger.held
+            step = self._doppler_estimator.push(piece.echo[lines], land, prediction, held)
+            if "doppler" in self._taps:
+                out |= one_row(doppler=step.applied)
             if step.first or self._beamforming is None:
                 self._beamforming = self._beamformer.prepare(step.applied)
             if step.first:

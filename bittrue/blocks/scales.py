@@ -1,6 +1,7 @@
 """What the bit-true model's codes are worth, and where it can saturate."""
 
 from bittrue.config import Config
+from bittrue.stream.losses import MARKED, STAMPS
 
 #: Every place in the chain that can clip, as "block.stage".
 STAGES = (
@@ -51,4 +52,5 @@ def scales(config: Config) -> dict[str, float]:
         "doppler": config.radar.prf_hz,
     }
     values = {name: words[w].format.lsb * factors.get(w, 1.0) for name, w in WORDS.items()}
-    return values | {"doppler_first_line": 1.0}
+    marks = (f"{name}_{part}" for name in MARKED for part in ("flags", "filled"))
+    return values | dict.fromkeys(("doppler_first_line", *STAMPS, *marks), 1.0)

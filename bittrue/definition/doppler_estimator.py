@@ -28,12 +28,12 @@ class Doppler(NamedTuple):
 
 
 def doppler_estimator(
-    config: Config, echo: Fxp, land: ArrayLike, prediction: Fxp
+    config: Config, echo: Fxp, land: ArrayLike, prediction: Fxp, filled: ArrayLike = False
 ) -> tuple[Doppler, Counter[str]]:
     """From ADC samples [line, swath, channel, sample, iq], nine lines to a block.
 
     `land` is a flag [block], and `prediction` is [block, swath, coefficient]. An interval takes
-    both from its first block.
+    both from its first block. `filled` [line, swath] marks the echoes that were lost.
     """
     check_doppler(config)
     word, settings = config.words.doppler.format, DopplerSettings.of(config)
@@ -43,6 +43,8 @@ def doppler_estimator(
     if modes.shape != (blocks,) or not np.isin(modes, (0, 1)).all():
         raise InputError(f"land: needs 0 or 1 for each of {blocks} blocks")
 
+    lost = np.broadcast_to(filled, (PULSES * blocks, 2))
+
     applied: list[Exact] = []
     estimates: list[Exact] = []
     firsts: list[int] = []
@@ -51,7 +53,11 @@ def doppler_estimator(
         end = first + int(settings.blocks[mode])
         # The loop: apply the last estimate, plus what the prediction has changed by since.
         if firsts:
-            doppler = wrapped(estimates[-1] + predicted[first] - predicted[firsts[-1]], word)
+            # A swath that lost over a quarter of its lines goes on from the Doppler that it had.
+            lines = lost[PULSES * firsts[-1] : PULSES * first]
+            held = 4 * lines.sum(axis=0) > len(lines)
+            basis = stack([(applied if held[n] else estimates)[-1][n] for n in (0, 1)], axis=0)
+            doppler = wrapped(basis + predicted[first] - predicted[firsts[-1]], word)
         else:
             doppler = Exact(settings.initial, word.frac)
         firsts.append(first)

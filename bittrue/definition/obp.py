@@ -38,6 +38,7 @@ def obp(
     land: ArrayLike,
     prediction: Fxp,
     calibration: Fxp | None = None,
+    filled: ArrayLike = False,
 ) -> tuple[dict[str, Fxp], Counter[str]]:
     """From whole blocks, with the axes of a capture, to the products by name."""
     w, section = config.words, config.multilook
@@ -49,7 +50,7 @@ def obp(
         return result[0]
 
     # Raw samples: the Doppler loop, calibration, and a range compressor for each channel.
-    doppler = counted(doppler_estimator(config, echo, land, prediction))
+    doppler = counted(doppler_estimator(config, echo, land, prediction, filled))
     lines = PULSES * doppler.applied.shape[0]
     take("altitude", altitude, w.length.format, lines // PULSES)
     averages = {}

@@ -1,6 +1,7 @@
 """The Doppler loop (§6.2): estimate in one interval, and apply in the next."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bittrue.config import Config, tables
 from bittrue.config.schema import DopplerMode
@@ -32,7 +33,9 @@ class DopplerLoop:
         self._prediction = np.zeros((2, 2))
         self._estimate: Floats | None = None
 
-    def push(self, echo: Complexes, land: bool, prediction: Floats) -> Arrays:
+    def push(
+        self, echo: Complexes, land: bool, prediction: Floats, held: ArrayLike = False
+    ) -> Arrays:
         """Take [9, swath, channel, sample], and return the Doppler products that it brings."""
         out: Arrays = {}
         if self._line == self._end_line:
@@ -40,7 +43,8 @@ class DopplerLoop:
             self._end_line += self._mode.lines
             self._sums[...] = 0
             if self._estimate is not None:
-                self.applied = self._estimate + (prediction - self._prediction)
+                basis = np.where(np.reshape(held, (-1, 1)), self.applied, self._estimate)
+                self.applied = basis + (prediction - self._prediction)
             self._prediction = prediction.copy()
             out |= one_row(doppler_applied=self.applied, doppler_first_line=self._line)
         for line in echo:

@@ -66,7 +66,8 @@ class GoldenModel(Model):
         canned = (
             np.zeros((1, 2, 2)) if piece.doppler_prediction is None else piece.doppler_prediction
         )
-        out = self._doppler.push(echo, land, canned[0])
+        out = self._marks(piece, 0)
+        out |= self._doppler.push(echo, land, canned[0], self._ledger.held)
         if "doppler_applied" in out:
             self._ramps = stages.doppler_ramps(config, self._doppler.applied, self._doppler_range)
         if "doppler" in self._taps:

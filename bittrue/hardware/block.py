@@ -19,9 +19,10 @@ from bittrue.stream.chunk import Chunk
 
 #: Every block has these cases, and may add its own.
 STANDARD_CASES = ("impulse", "tone", "noise", "corners", "zeros", "scene")
-TOP = "obp"
+TOP, SYSTEM = "obp", "obp_system"
+TOPS = TOP, SYSTEM
 
-# Listings follow the data. A block that is not named here comes just before the top.
+# Listings follow the data. A block that is not named here comes just before the tops.
 _ORDER = (
     *("fft", "range_compressor", "doppler_estimator", "geometry", "sinc_interpolator"),
     *("beamformer", "interferometer", "multilook", "cal_averager", "doppler_image"),
@@ -96,8 +97,8 @@ class Block:
 def block_names() -> list[str]:
     """Every block, in the order that data meets them."""
     names = {module.name for module in pkgutil.iter_modules(blocks.__path__)}
-    others = sorted(name for name in names - {*_ORDER, TOP} if not name.startswith("_"))
-    return [name for name in (*_ORDER, *others, TOP) if name in names]
+    others = sorted(name for name in names - {*_ORDER, *TOPS} if not name.startswith("_"))
+    return [name for name in (*_ORDER, *others, *TOPS) if name in names]
 
 
 def find_block(name: str) -> Block:

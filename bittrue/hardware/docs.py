@@ -7,9 +7,11 @@ import click
 
 from bittrue.config import load_config
 from bittrue.config.reference import key_table, word_table
-from bittrue.hardware.block import block_names, find_block
+from bittrue.hardware.block import SYSTEM, TOP, block_names, find_block
 from bittrue.hardware.ports import SATURATION_COUNT, Field, Ports, layout
-from bittrue.hardware.top.header import register_table
+from bittrue.hardware.system import registers as system_registers
+from bittrue.hardware.top import registers
+from bittrue.hardware.top.header import register_table, table_list
 
 
 def _rows(port: str, fields: Sequence[Field], note: str = "") -> Iterator[str]:
@@ -49,8 +51,10 @@ def page(folder: Path, name: str) -> tuple[Path, str]:
     config = load_config()
     ports = find_block(name).ports(config)
     tables = {"ports": port_table(ports)}
-    if ports.registers:
-        tables["registers"] = register_table(config)
+    if name == TOP:
+        tables["registers"] = f"{register_table(registers.REGISTERS)}\n{table_list(config)}"
+    if name == SYSTEM:
+        tables["registers"] = register_table(system_registers.OWN)
     return _filled(path, tables)
 
 

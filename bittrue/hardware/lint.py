@@ -26,6 +26,8 @@ _GHDL_WARNINGS = (
     *("universal", "port-bounds", "runtime-error", "shared", "hide", "unused", "others", "pure"),
     *("static", "useless"),
 )
+# Any but that GHDL passes over an attribute of a signal, which is for vendors' tools.
+_SYNTHESIS_WARNING = r":warning: (?!unhandled attribute)"
 _COMMENT = {".v": r"//.*|/\*(?s:.*?)\*/|`ifdef __ICARUS__(?s:.*?)`e(?:lse|ndif)", ".vhd": r"--.*"}
 #: By suffix: what the tools here accept and some other tool does not, and why.
 _IDIOMS = {
@@ -76,7 +78,7 @@ def _commands(
     warnings = [f"-W{name}" for name in (*_GHDL_WARNINGS, "error")]
     yield ["ghdl", "-s", "--std=93", *vhdl]
     yield ["ghdl", "-s", "--std=08", *warnings, *vhdl]
-    synthesis = ["ghdl", "--synth", "--std=08", *warnings, "--out=none"]
+    synthesis = ["ghdl", "--synth", "--std=08", *warnings[:-1], "--out=none"]
     for unit, parameters in units.items():
         values = [f"{name}={value}" for name, value in parameters.items()]
         yield [*verilator, "-Iverilog", *(f"-G{v}" for v in values), "--top-module", unit, *verilog]
@@ -97,8 +99,8 @@ def lint(block: Block, config: Config, hdl: Path = HDL) -> str:
         complaints += _slang(block.unit, folder, verilog)
         for command in _commands(block.units(config), verilog, vhdl):
             done = subprocess.run(command, cwd=folder, capture_output=True, check=False)
-            if done.returncode:
-                output = (done.stdout + done.stderr).decode(errors="replace")
+            output = (done.stdout + done.stderr).decode(errors="replace")
+            if done.returncode or re.search(_SYNTHESIS_WARNING, output):
                 complaints += output or f"{command[0]} exited with {done.returncode}\n"
     return complaints
 

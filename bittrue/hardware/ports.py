@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as defaulted
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -128,6 +129,7 @@ class Stream:
     fields: tuple[Field, ...]
     framing: str = ""  #: for people: what lies between one tlast and the next
     block: str = ""  #: on a probe, whose name may be a dotted path: the block that drives it
+    clock: str = ""  #: its own, if it is not on the block's
 
     @property
     def width(self) -> int:
@@ -155,7 +157,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Ports:
-    """Everything on a block's boundary besides `clk` and `rst`."""
+    """Everything on a block's boundary besides its clock and reset, and their names."""
 
     inputs: tuple[Stream, ...]
     outputs: tuple[Stream, ...]
@@ -168,6 +170,19 @@ class Ports:
     registers: bool = False
     #: Streams inside the top unit, watched so that a failure names the first to diverge.
     probes: tuple[Stream, ...] = ()
+    clock: str = "clk"
+    reset: str = "rst"
+    #: The direction and width of any further port. A testbench holds such an input at its `rest`.
+    others: Mapping[str, tuple[str, int]] = defaulted(default_factory=dict)
+
+    @property
+    def other_clocks(self) -> list[str]:
+        return [stream.clock for stream in self.inputs if stream.clock]
+
+    @staticmethod
+    def rest(name: str) -> int:
+        """The level at which an input does nothing."""
+        return int(name.endswith("resetn"))
 
     @property
     def streams(self) -> tuple[Stream, ...]:
@@ -188,7 +203,7 @@ class Ports:
 
     def signals(self) -> dict[str, tuple[str, int]]:
         """The direction and width of each port, AXI4-Lite apart."""
-        signals = {"clk": ("in", 1), "rst": ("in", 1)}
+        signals = dict.fromkeys((self.clock, self.reset, *self.other_clocks), ("in", 1))
         for streams, forward, back in (self.inputs, "in", "out"), (self.outputs, "out", "in"):
             for stream in streams:
                 signals[f"{stream.name}_tdata"] = forward, stream.width
@@ -203,7 +218,7 @@ class Ports:
             signals["table_data"] = "in", max(width_of(table.fields) for table in self.tables)
         if not self.registers:
             signals["saturation_count"] = "out", SATURATION_COUNT.width
-        return signals
+        return signals | dict(self.others)
 
     def all_signals(self) -> dict[str, tuple[str, int]]:
         """The same with AXI4-Lite."""

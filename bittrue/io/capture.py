@@ -18,7 +18,8 @@ from bittrue.errors import InputError
 from bittrue.io.channels import Channels, channels_in_echoes, stated_channels
 from bittrue.io.navigation import NadirTrack, read_track, write_track
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
-from bittrue.stream.chunk import PER_LINE, Chunk, check_geometry, check_shapes
+from bittrue.stream.chunk import CODES as PER_LINE
+from bittrue.stream.chunk import Chunk, check_geometry, check_shapes
 
 FORMAT_VERSION = 1
 

@@ -11,7 +11,12 @@ from bittrue.config import Config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 
-PER_LINE = ("echo", "calibration")
+CODES = ("echo", "calibration")
+PER_LINE = (*CODES, "pulse_lost")
+#: What only a free-running radar's chunks have.
+TIMELINE = ("pulse_lost", "word_lost", "block_number", "block_time")
+#: On the last axis of `pulse_lost`, after the two calibration pulses.
+ECHO = 2
 
 
 Extremes = Callable[[NDArray[Any]], tuple[int, int]]
@@ -41,10 +46,21 @@ class Chunk:
     #: ADC codes [line, swath, path, channel, sample, iq]. Path 0 is the transmit loopback; path 1
     #: is calRx on even lines and calHB on odd ones.
     calibration: NDArray[Any] | None = None
+    #: [line, swath, (loopback, calRx or calHB, echo)], non-zero where zeros replace the pulse
+    pulse_lost: NDArray[Any] | None = None
+    #: [block], non-zero where the block before gives its geometry, mode, prediction and time
+    word_lost: NDArray[Any] | None = None
+    #: [block], consecutive. Block b has the radar's lines 9b to 9b + 8.
+    block_number: NDArray[Any] | None = None
+    block_time: NDArray[Any] | None = None  #: [block], ns
 
     @property
     def lines(self) -> int:
         return len(self.echo)
+
+    @property
+    def has_timeline(self) -> bool:
+        return any(getattr(self, name) is not None for name in TIMELINE)
 
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The variables that are present, by name."""
@@ -64,7 +80,7 @@ class Chunk:
         """Raise `InputError` for anything that the processor could not take."""
         arrays = self.arrays()
         check_shapes({name: value.shape for name, value in arrays.items()}, config)
-        for name in PER_LINE:
+        for name in CODES:
             if name in arrays:
                 _check_codes(name, arrays[name], config, first_line, find)
         check_geometry(arrays, config, first_line // PULSES)
@@ -86,6 +102,8 @@ def check_shapes(shapes: dict[str, tuple[int, ...]], config: Config | None) -> N
         if name == "calibration":
             samples = shape[-2:-1] if config is None else (config.calibration.samples,)
             expected = (lines, 2, 2, 2, *samples, 2)
+        if name == "pulse_lost":
+            expected = (lines, 2, 3)
         if name != "echo" and shape != expected:
             raise InputError(f"{name}: has shape {shape}, but {lines} lines need {expected}")
 
@@ -115,6 +133,7 @@ def check_geometry(arrays: dict[str, NDArray[Any]], config: Config, first_block:
         ("window_start", 0, 2**20 - 1, "m"),
         ("doppler_prediction", -doppler_limit / 2, doppler_limit / 2, "Hz"),
         ("land", 0, 1, "(ocean, land)"),
+        ("word_lost", 0, 1, "(received, lost)"),
     ):
         values = arrays.get(name)
         if values is not None and not (inside := (values >= low) & (values <= high)).all():

@@ -13,6 +13,7 @@ from bittrue.config.checks import check_chain
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.stream.chunk import Chunk, extremes
+from bittrue.stream.losses import Filler, Ledger
 
 #: Products and taps by name. The first axis counts rows, intervals or blocks.
 Arrays = dict[str, NDArray[Any]]
@@ -64,7 +65,8 @@ class Model(ABC):
         for name in self._taps - set(TAPS):
             raise InputError(f"taps: there is no stage {name!r}; choose from {', '.join(TAPS)}")
         self._lines = 0
-        self._calibrated = False
+        self._kind: dict[str, bool] = {}
+        self._fill, self._ledger = Filler(config), Ledger(config)
 
     @abstractmethod
     def run(self, chunks: Iterable[Chunk]) -> Iterator[Arrays]:
@@ -88,11 +90,19 @@ class Model(ABC):
         for chunk in chunks:
             if self._lines % PULSES:
                 raise InputError(f"only the last chunk may end inside a block of {PULSES} lines")
-            if self._lines and self._calibrated != (chunk.calibration is not None):
-                raise InputError("calibration: is in only some chunks")
+            kind = {"calibration": chunk.calibration is not None, "pulse_lost": chunk.has_timeline}
+            for name, present in kind.items():
+                if self._kind.setdefault(name, present) != present:
+                    raise InputError(f"{name}: is in only some chunks")
             chunk.check(self.config, self._lines, self._extremes)
-            self._calibrated = chunk.calibration is not None
             self._lines += chunk.lines
             whole = chunk.lines // PULSES
             for first in range(0, whole, blocks):
-                yield chunk.blocks(first, min(first + blocks, whole))
+                piece = chunk.blocks(first, min(first + blocks, whole))
+                yield self._fill(piece) if chunk.has_timeline else piece
+
+    def _marks(self, piece: Chunk, block: int) -> Arrays:
+        """Call it for each block in turn, and before reading `_ledger.held`."""
+        if not piece.has_timeline:
+            return {}
+        return self._ledger.push(piece.blocks(block, block + 1), self.config)

@@ -50,6 +50,8 @@ def _context(block: Block, ports: Ports, lane_bits: int | None) -> dict[str, Any
         "block": block,
         "unit": block.unit if lane_bits is None else f"{block.unit}_lanes",
         "signals": ports.in_lanes(lane_bits).all_signals(),
+        # In VHDL these are vectors even when they have one bit.
+        "vectors": ["table_address", *(f"m_axi_{name}id" for name in ("aw", "b", "ar", "r"))],
     }
 
 
@@ -69,6 +71,9 @@ def write_testbenches(
     by_name = {entry.name: entry for entry in entries}
     context = _context(block, ports, lane_bits) | {
         "ports": ports,
+        # One clock serves for all.
+        "nets": dict.fromkeys((ports.clock, *ports.other_clocks), "clk")
+        | {ports.reset: "rst_n" if ports.rest(ports.reset) else "rst"},
         "streams": [by_name[stream.name] for stream in ports.inputs + ports.outputs],
         "table_widths": [width_of(table.fields) for table in ports.tables],
         "operations": list(script.Operation),

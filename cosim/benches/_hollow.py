@@ -24,7 +24,7 @@ from bittrue.hardware.top.run import block_inputs, output
 from bittrue.stream.chunk import Chunk
 
 from ..rigs import preset, shortened, with_cases
-from ._stand_ins import COUNTS, write_stand_in
+from ._stand_ins import COUNTS, write_stand_ins
 
 #: By the name of its probe: each output of a stand-in that is played.
 PLAYED = {
@@ -61,9 +61,7 @@ def _inner_ports(config: Config, block: str) -> Ports:
 
 
 def hollow_out(hdl: Path, config: Config) -> None:
-    for name in probes.BLOCKS:
-        unit = "bt_obp_geometry" if name == "geometry" else f"bt_{name}"
-        write_stand_in(hdl, unit, COUNTS[name], _inner_ports(config, name))
+    write_stand_ins(hdl)
     preset(hdl, "bt_obp_control", blocks=_BLOCKS)
     preset(hdl, "bt_obp_schedule", index=_INDEX, line=_LINE)
 

@@ -17,7 +17,6 @@ from ..scoreboard import Fault
 from ..streams import Source, known
 from ._hollow import DELAYS, PLAYED, flight_drain
 from ._obp_scripts import expect_header, expect_status
-from ._stand_ins import COUNTS
 
 _ECHO, _CAL, _BLOCK = "s_axis", "s_axis_cal", "s_axis_block"
 _APPLIED, _LOOKS = PLAYED["doppler"], PLAYED["looks"]
@@ -188,27 +187,39 @@ async def _settings(driver: Driver) -> None:
 
 
 async def far_entries(driver: Driver, config: Config) -> None:
-    """Each table is written across the middle of its addresses, and at its end."""
+    """Each table is written across the middle of its addresses and at its end, and read there."""
     driver.monitors = []
     await _settings(driver)
-    size = config.range_compression.fft_size
-    written = {"range_compressor": [0, 0], "beamformer": [0], "multilook": [0]}
-    # The block, its instance, and the address of the table's first entry there.
-    places = [("range_compressor", n // 2, n % 2 * size) for n in range(4)]
-    places += [("beamformer", 0, 0), ("multilook", 0, 0)]
+    dut, size, words = driver.dut, config.range_compression.fft_size, config.words
     for number, codes in enumerate(registers.table_codes(config).values()):
-        block, instance, origin = places[number]
-        middle, name = 1 << (len(codes) - 1).bit_length() - 1, f"saturation_{block}"
+        middle = 1 << (len(codes) - 1).bit_length() - 1
         await driver.write_registers([(ADDRESS["table_select"], number)])
-        for entry in middle, len(codes) - 1:
-            data = ADDRESS["table_data"], 0
-            await driver.write_registers([(ADDRESS["table_offset"], entry - 1), data, data])
-            await _wait(driver, 2)
-            written[block][instance] = origin + entry
-            shown = sum(COUNTS[block] + address for address in written[block])
-            offset = Read("table_offset", ADDRESS["table_offset"], entry + 1)
-            await driver.check_registers([Read(name, ADDRESS[name], shown), offset])
+        values = {n: 8 * number + k for k, n in enumerate({0, middle - 1, middle, len(codes) - 1})}
+        for entry, value in sorted(values.items()):
+            data = ADDRESS["table_data"], value
+            await driver.write_registers([(ADDRESS["table_offset"], entry), data])
+            await driver.check_registers([Read("table_offset", ADDRESS["table_offset"], entry + 1)])
         await driver.write_registers([data], "SLVERR")
+        for entry, value in values.items():
+            # Each channel reads its own references, and each open row its own part of the window.
+            (channel, swath), (row, index) = (
+                divmod(number, 2),
+                divmod(entry, config.multilook.posting_blocks),
+            )
+            port, read, address, lsb = {
+                4: ("range", 1, entry, 0),
+                5: ("window", 1, index, row * words.azimuth_weight.width),
+            }.get(number) or (
+                "reference",
+                1 << channel,
+                (swath * size + entry) * (2 * size) ** channel,
+                2 * words.reference.width * channel,
+            )
+            dut[f"{port}_read"].value, dut[f"{port}_address"].value = read, address
+            await _wait(driver, 3)
+            bits = str(dut[f"{port}_data"].value)[::-1][lsb : lsb + 8][::-1]
+            if bits != f"{value:08b}":
+                raise Fault(f"entry {entry} of table {number} reads {bits}, not {value:08b}")
 
 
 def _all_moved(driver: Driver) -> bool:

@@ -1,75 +1,51 @@
-"""A unit with a block's ports and no processing, in both languages.
+"""A unit with its own ports and no processing, in both languages.
 
 Each tready and tvalid is high, and all else is zero, until the testbench drives it. Its
-`saturation_count` is a large number of its own, plus the last address written in its table.
+`saturation_count` is a large number of its own.
 """
 
+import re
 from pathlib import Path
 
-from bittrue.hardware.ports import Ports
-from bittrue.hardware.sources import unit_file
+from bittrue.hardware.sources import LANGUAGES, unit_file
 from bittrue.hardware.top.probes import BLOCKS
 
 #: The top adds those of its two range compressors, which must not reach the maximum.
 COUNTS = {name: 0xF000_0000 + (n << 24) for n, name in enumerate(BLOCKS)}
 COUNTS["range_compressor"] //= 2
 
-
-def _verilog(unit: str, own_count: int, ports: Ports) -> str:
-    declared = []
-    for port, (direction, width) in ports.signals().items():
-        value = own_count if port == "saturation_count" else port.endswith(("valid", "ready"))
-        driven = f"output reg [{width - 1}:0] {port} = {width}'d{value:d}"
-        declared.append(driven if direction == "out" else f"input wire [{width - 1}:0] {port}")
-    count = f"32'd{own_count}"
-    body = f"""  always @(posedge clk)
-    if (rst) saturation_count <= {count};
-    else if (table_write) saturation_count <= {count} + table_address;
-"""
-    head = ",\n    ".join(declared)
-    return f"module {unit} (\n    {head}\n);\n{body if ports.tables else ''}endmodule\n"
+_HANDSHAKES = ("tvalid", "tready")
 
 
-def _vhdl(unit: str, own_count: int, ports: Ports) -> str:
-    count, declared = f'32d"{own_count}"', []
-    for port, (direction, width) in ports.signals().items():
-        if width == 1 and port != "table_address":
-            kind, value = "std_logic", "'1'" if port.endswith(("valid", "ready")) else "'0'"
-        else:
-            kind = f"std_logic_vector({width - 1} downto 0)"
-            value = count if port == "saturation_count" else "(others => '0')"
-        declared.append(f"{port} : {direction} {kind} := {value}")
-    body = f"""  process (clk)
-  begin
-    if rising_edge(clk) then
-      if rst = '1' then
-        saturation_count <= {count};
-      elsif table_write = '1' then
-        saturation_count <= std_logic_vector({count} + unsigned(table_address));
-      end if;
-    end if;
-  end process;
-"""
-    head = ";\n    ".join(declared)
-    return f"""library ieee;
-use ieee.std_logic_1164.all;
-use ieee.numeric_std.all;
+def _verilog(text: str, count: int) -> str:
+    def driven(port: re.Match[str]) -> str:
+        value = count if port[2] == "saturation_count" else port[2].endswith(_HANDSHAKES)
+        return f"output reg {port[1] or ''} {port[2]} = 32'd{value:d}"
 
-entity {unit} is
-  port (
-    {head}
-  );
-end entity;
-
-architecture hollow of {unit} is
-begin
-{body if ports.tables else ""}end architecture;
-"""
+    head = text[: text.index("\n);\n")]
+    ports = re.sub(r"output +(?:wire|reg) +(\[[^]]*\])? *(\w+)", driven, head)
+    return f"{ports}\n);\nendmodule\n`default_nettype wire\n"
 
 
-def write_stand_in(hdl: Path, unit: str, own_count: int, ports: Ports) -> None:
-    """In place of the unit's own file."""
-    if (hdl / "verilog").is_dir():
-        unit_file(unit, "verilog", hdl).write_text(_verilog(unit, own_count, ports), "ascii")
-    if (hdl / "vhdl").is_dir():
-        unit_file(unit, "vhdl", hdl).write_text(_vhdl(unit, own_count, ports), "ascii")
+def _vhdl(text: str, count: int) -> str:
+    def driven(port: re.Match[str]) -> str:
+        value = "(others => '0')" if port[2] else f"'{port[1].endswith(_HANDSHAKES):d}'"
+        value = f'32d"{count}"' if port[1] == "saturation_count" else value
+        return f"{port[0]} := {value}"
+
+    head = text[: text.index("\narchitecture")]
+    head = re.sub(r" range 16 to integer'high", "", head)  # a rig's lines may be shorter
+    unit = re.findall(r"entity (\w+) is", head)[0]
+    ports = re.sub(r"(\w+) *: *out +\w+(\(.*downto 0\))?", driven, head)
+    return f"{ports}\narchitecture hollow of {unit} is\nbegin\nend architecture;\n"
+
+
+def write_stand_ins(hdl: Path) -> None:
+    """In place of the unit that the chain has for each block, and of the corner turn."""
+    cores = {name: f"bt_{name}_core" for name in ("range_compressor", "beamformer", "multilook")}
+    units = {name: f"bt_{name}" for name in (*BLOCKS, "corner_turn")} | cores
+    for name, unit in (units | {"geometry": "bt_obp_geometry"}).items():
+        for language, hollowed in zip(LANGUAGES, (_verilog, _vhdl), strict=True):
+            if (hdl / language).is_dir():
+                path = unit_file(unit, language, hdl)
+                path.write_text(hollowed(path.read_text("utf-8"), COUNTS.get(name, 0)), "utf-8")

@@ -14,7 +14,8 @@ module bt_doppler_estimator #(
     parameter integer SAMPLE_WIDTH = `BT_DOPPLER_SAMPLE_WIDTH,
     parameter integer BLOCKS_WIDTH = `BT_DOPPLER_BLOCKS_WIDTH,
     parameter integer BUFFER_DEPTH = `BT_DOPPLER_BUFFER_SAMPLES,
-    parameter integer SUM          = `BT_DOPPLER_SUM_WIDTH
+    parameter integer SUM          = `BT_DOPPLER_SUM_WIDTH,
+    parameter integer HOLDS        = 0   // 1 adds two bits to a block's beat
 ) (
     input wire clk,
     input wire rst,
@@ -30,8 +31,9 @@ module bt_doppler_estimator #(
     output wire             s_axis_tready,
     input  wire             s_axis_tlast,
 
-    // land, then the prediction [swath, coefficient]
-    input  wire [4*DOPPLER:0] s_axis_block_tdata,
+    // land, then the prediction [swath, coefficient]. With HOLDS, then a bit for each swath: it
+    // goes on from the Doppler that it had, and not from the estimate.
+    input  wire [4*DOPPLER+2*HOLDS:0] s_axis_block_tdata,
     input  wire               s_axis_block_tvalid,
     output wire               s_axis_block_tready,
     /* verilator lint_off UNUSEDSIGNAL */  // every beat stands alone
@@ -66,6 +68,7 @@ module bt_doppler_estimator #(
   reg announced;  // the beat of the block that is coming in has been taken
   reg first, closes, mode, fit_mode, fitting, estimated;
   reg [4*DOPPLER-1:0] prediction, estimate, applied;
+  reg [1:0] held;
 
   wire closed, advance, fitted_valid, fitted_ready, fitted_last, applied_ready;
   wire [SUM-1:0] sum_i, sum_q;
@@ -75,6 +78,7 @@ module bt_doppler_estimator #(
   assign s_axis_block_tready = state == IDLE && !announced;
   assign saturation_count = 0;  // coefficients wrap, like the phases that they are
 
+  wire [1:0] holds = HOLDS > 0 ? s_axis_block_tdata[4*DOPPLER+2*HOLDS-:2] : 2'b00;
   wire take = s_axis_tvalid && s_axis_tready;
   wire block_ends = take && s_axis_tlast && line == 17;
 
@@ -104,8 +108,9 @@ module bt_doppler_estimator #(
       CORRECT:
       if (!fitting) begin
         for (n = 0; n < 4 * DOPPLER; n = n + DOPPLER)
-          applied[n+:DOPPLER] <= estimated ? estimate[n+:DOPPLER] + applied[n+:DOPPLER]
-                                           : initial_doppler[n+:DOPPLER];
+          if (!estimated) applied[n+:DOPPLER] <= initial_doppler[n+:DOPPLER];
+          else if (!held[n/(2*DOPPLER)])
+            applied[n+:DOPPLER] <= estimate[n+:DOPPLER] + applied[n+:DOPPLER];
         state <= LEFT;
       end
 
@@ -118,10 +123,11 @@ module bt_doppler_estimator #(
         first <= closes;
         block <= (closes ? {BLOCKS_WIDTH{1'b0}} : block) + 1'b1;
         if (closes) begin
-          {prediction, mode} <= s_axis_block_tdata;
+          {held, prediction, mode} <= {holds, s_axis_block_tdata[4*DOPPLER:0]};
           // Until the estimate is added, this is the change in the prediction.
           for (n = 0; n < 4 * DOPPLER; n = n + DOPPLER)
-            applied[n+:DOPPLER] <= s_axis_block_tdata[1+n+:DOPPLER] - prediction[n+:DOPPLER];
+            applied[n+:DOPPLER] <= s_axis_block_tdata[1+n+:DOPPLER] - prediction[n+:DOPPLER]
+                + (holds[n/(2*DOPPLER)] ? applied[n+:DOPPLER] : {DOPPLER{1'b0}});
         end
         state <= COUNT;
       end

@@ -18,9 +18,9 @@ module bt_multilook_azimuth #(
     input  wire                                    clk,
     input  wire                                    rst,
     input  wire                                    en,
-    input  wire                                    table_write,
-    input  wire [       $clog2(WINDOW_BLOCKS)-1:0] table_address,
-    input  wire [                WEIGHT_WIDTH-1:0] table_data,
+    output reg  [       $clog2(WINDOW_BLOCKS)-1:0] index,      // of the block, in its posting
+    // By age: the weights of the index that the last mean had.
+    input  wire [WINDOW_BLOCKS/POSTING_BLOCKS*WEIGHT_WIDTH-1:0] weights_1,
     input  wire [                       WIDTH-1:0] mean,
     input  wire                                    mean_valid,
     output reg  [                     4*WIDTH-1:0] look,
@@ -51,7 +51,6 @@ module bt_multilook_azimuth #(
       WIDTH + (WEIGHT_WIDTH > WEIGHT_FRAC ? WEIGHT_WIDTH - WEIGHT_FRAC : 0);
 
   reg [ADDRESS_BITS-1:0] address;
-  reg [INDEX_BITS-1:0] index;  // of the block, in its posting
   reg [ROWS-1:0] begun;  // by age
   reg [8:1] valid_at, finishes_at;
   reg [5:1] ages_at;
@@ -147,27 +146,12 @@ module bt_multilook_azimuth #(
     end
 
     for (age = 0; age < ROWS; age = age + 1) begin : g_row
-      localparam integer FIRST_BLOCK = age * POSTING_BLOCKS;
-      wire [WEIGHT_WIDTH-1:0] weight_1;
+      wire [WEIGHT_WIDTH-1:0] weight_1 = weights_1[age*WEIGHT_WIDTH+:WEIGHT_WIDTH];
       wire [WIDTH+WEIGHT_WIDTH-1:0] product_5;
       wire [TERM_WIDTH-1:0] term_6;
       wire [WIDTH-1:0] row_6 = rows_6[age*WIDTH+:WIDTH];
       reg [TERM_WIDTH:0] wide_7;
       wire unused_clipped;
-
-      // Each age reads its own copy of the window, which is small enough for LUTs.
-      bt_ram #(
-          .WIDTH(WEIGHT_WIDTH),
-          .DEPTH(1 << INDEX_BITS)
-      ) window (
-          .clk          (clk),
-          .write        (table_write),
-          .write_address(table_address),
-          .write_data   (table_data),
-          .read         (en && mean_valid),
-          .read_address (FIRST_BLOCK[INDEX_BITS-1:0] + index),
-          .read_data    (weight_1)
-      );
 
       bt_multiply #(
           .A_WIDTH(WIDTH),

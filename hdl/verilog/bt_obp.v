@@ -70,6 +70,19 @@ module bt_obp #(
   wire row_tvalid, row_tready, row_tlast, moments_tvalid, moments_tready, moments_tlast;
   wire image_tvalid, image_tready, image_tlast, averages_tvalid, averages_tready, averages_tlast;
 
+  wire [1:0] reference_read;
+  wire [2*`BT_FFT_LOG2_SIZE+1:0] reference_address;
+  wire [4*`BT_REFERENCE_WIDTH-1:0] reference_data;
+  wire [$clog2(`BT_BINS)-1:0] range_address;
+  wire [`BT_DOPPLER_RANGE_WIDTH-1:0] range_data;
+  wire [$clog2(`BT_WINDOW_BLOCKS)-1:0] window_address;
+  wire [`BT_OBP_WEIGHTS_WIDTH-1:0] window_data;
+  wire [4*`BT_COREGISTERED_WIDTH-1:0] coregistered_tdata, turn_data;
+  wire range_read, window_read, coregistered_tvalid, coregistered_tready, coregistered_tlast;
+  wire turn_available, turn_claim, turn_read, unused_line;
+  wire [255:0] packet_tdata;
+  wire packet_tvalid, packet_tready, packet_tlast;
+
   wire clear = rst || start;
   wire unused_last = s_axis_block_tlast;
 
@@ -111,8 +124,16 @@ module bt_obp #(
 
   bt_obp_chain chain (
       .clk(clk), .rst(clear), .swath_formed(swath_formed), .saturation_counts(saturation_counts),
-      .parameters(parameters), .table_write(table_write), .table_offset(table_offset),
-      .table_data(table_data), .table_q(table_q),
+      .parameters(parameters),
+      .moments_channel(parameters[8*(`BT_REG_MITIGATION_CHANNEL-`BT_REG_TRANSMIT_ANTENNA)]),
+      .pause(1'b0), .block_held(2'b00), .line_compressed(unused_line), .turn_ready(1'b1),
+      .reference_read(reference_read), .reference_address(reference_address),
+      .reference_data(reference_data), .range_read(range_read), .range_address(range_address),
+      .range_data(range_data), .window_read(window_read), .window_address(window_address),
+      .window_data(window_data), .coregistered_tdata(coregistered_tdata),
+      .coregistered_tvalid(coregistered_tvalid), .coregistered_tready(coregistered_tready),
+      .coregistered_tlast(coregistered_tlast), .turn_available(turn_available),
+      .turn_claim(turn_claim), .turn_read(turn_read), .turn_data(turn_data),
       .echo_tdata(echo_tdata), .echo_tvalid(echo_tvalid),
       .echo_tready(echo_tready), .echo_tlast(echo_tlast),
       .cal_tdata(cal_tdata), .cal_tvalid(cal_tvalid),
@@ -134,9 +155,24 @@ module bt_obp #(
       .averages_tready(averages_tready), .averages_tlast(averages_tlast)
   );
 
+  bt_obp_uploads tables (
+      .clk(clk), .table_write(table_write), .table_offset(table_offset), .table_data(table_data),
+      .table_q(table_q), .reference_read(reference_read), .reference_address(reference_address),
+      .reference_data(reference_data), .range_read(range_read), .range_address(range_address),
+      .range_data(range_data), .window_read(window_read), .window_address(window_address),
+      .window_data(window_data)
+  );
+
+  bt_corner_turn #(.WIDTH(4 * `BT_COREGISTERED_WIDTH), .BINS(`BT_BINS)) corner_turn (
+      .clk(clk), .rst(clear),
+      .s_axis_tdata(coregistered_tdata), .s_axis_tvalid(coregistered_tvalid),
+      .s_axis_tready(coregistered_tready), .s_axis_tlast(coregistered_tlast),
+      .available(turn_available), .claim(turn_claim), .read(turn_read), .read_data(turn_data)
+  );
+
   bt_obp_packets packets (
-      .clk(clk), .rst(rst),
-      .start(start), .calibration(calibration), .finishing(finishing), .overflow(overflow),
+      .clk(clk), .rst(clear),
+      .may_send(1'b1), .calibration(calibration), .finishing(finishing), .overflow(overflow),
       .misframed(misframed), .saturation_counts(saturation_counts), .block_sent(block_sent),
       .finished(finished),
       .lengths_tdata(block_lengths), .lengths_tvalid(lengths_tvalid),
@@ -153,6 +189,14 @@ module bt_obp #(
       .image_tready(image_tready), .image_tlast(image_tlast),
       .averages_tdata(averages_tdata), .averages_tvalid(averages_tvalid),
       .averages_tready(averages_tready), .averages_tlast(averages_tlast),
+      .m_axis_tdata(packet_tdata), .m_axis_tvalid(packet_tvalid),
+      .m_axis_tready(packet_tready), .m_axis_tlast(packet_tlast)
+  );
+
+  bt_obp_framer framer (
+      .clk(clk), .rst(rst), .cut(start),
+      .s_axis_tdata(packet_tdata), .s_axis_tvalid(packet_tvalid),
+      .s_axis_tready(packet_tready), .s_axis_tlast(packet_tlast),
       .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(m_axis_tvalid),
       .m_axis_tready(m_axis_tready), .m_axis_tlast(m_axis_tlast)
   );

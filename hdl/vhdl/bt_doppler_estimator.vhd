@@ -17,7 +17,8 @@ entity bt_doppler_estimator is
     SAMPLE_WIDTH : positive                        := BT_DOPPLER_SAMPLE_WIDTH;
     BLOCKS_WIDTH : integer range 2 to integer'high := BT_DOPPLER_BLOCKS_WIDTH;
     BUFFER_DEPTH : positive                        := BT_DOPPLER_BUFFER_SAMPLES;
-    SUM          : positive                        := BT_DOPPLER_SUM_WIDTH
+    SUM          : positive                        := BT_DOPPLER_SUM_WIDTH;
+    HOLDS        : natural range 0 to 1            := 0  -- 1 adds two bits to a block's beat
   );
   port (
     clk : in std_logic;
@@ -34,8 +35,9 @@ entity bt_doppler_estimator is
     s_axis_tready : out std_logic;
     s_axis_tlast  : in  std_logic;
 
-    -- land, then the prediction [swath, coefficient]
-    s_axis_block_tdata  : in  std_logic_vector(4 * DOPPLER downto 0);
+    -- land, then the prediction [swath, coefficient]. With HOLDS, then a bit for each swath: it
+    -- goes on from the Doppler that it had, and not from the estimate.
+    s_axis_block_tdata  : in  std_logic_vector(4 * DOPPLER + 2 * HOLDS downto 0);
     s_axis_block_tvalid : in  std_logic;
     s_axis_block_tready : out std_logic;
     s_axis_block_tlast  : in  std_logic;  -- ignored: every beat stands alone
@@ -71,6 +73,7 @@ architecture rtl of bt_doppler_estimator is
   signal announced    : std_logic;  -- the beat of the block that is coming in has been taken
   signal first, closes, mode, fit_mode, fitting, estimated : std_logic;
   signal prediction, estimate, applied, matrix : std_logic_vector(4 * DOPPLER - 1 downto 0);
+  signal to_hold, held : std_logic_vector(1 downto 0);
 
   signal take, block_ends, close, closed, advance   : std_logic;
   signal sum_i, sum_q                               : signed(SUM - 1 downto 0);
@@ -89,11 +92,15 @@ begin
   s_axis_block_tready_int <= to_logic(state = IDLE) and not announced;
   saturation_count        <= (others => '0');  -- coefficients wrap, like the phases that they are
 
+  to_hold <= s_axis_block_tdata(s_axis_block_tdata'high downto s_axis_block_tdata'high - 1)
+             when HOLDS > 0 else "00";
+
   take       <= s_axis_tvalid and s_axis_tready_int;
   block_ends <= take and s_axis_tlast and to_logic(line = 17);
   close      <= block_ends and closes;
 
   p_intervals : process (clk)
+    variable change : unsigned(DOPPLER - 1 downto 0);
   begin
     if rising_edge(clk) then
       if take = '1' and s_axis_tlast = '1' then
@@ -134,12 +141,14 @@ begin
 
         when CORRECT =>
           if fitting = '0' then
-            applied <= initial_doppler;
-            if estimated = '1' then
-              for n in 0 to 3 loop
+            for n in 0 to 3 loop
+              if held(n / 2) = '0' then
                 applied((n + 1) * DOPPLER - 1 downto n * DOPPLER) <=
                   std_logic_vector(part(estimate, n) + part(applied, n));
-              end loop;
+              end if;
+            end loop;
+            if estimated = '0' then
+              applied <= initial_doppler;
             end if;
             state <= LEFT;
           end if;
@@ -161,10 +170,14 @@ begin
               block_number <= to_unsigned(1, BLOCKS_WIDTH);
               mode         <= s_axis_block_tdata(0);
               prediction   <= predicted;
+              held         <= to_hold;
               -- Until the estimate is added, this is the change in the prediction.
               for n in 0 to 3 loop
-                applied((n + 1) * DOPPLER - 1 downto n * DOPPLER) <=
-                  std_logic_vector(part(predicted, n) - part(prediction, n));
+                change := part(predicted, n) - part(prediction, n);
+                if to_hold(n / 2) = '1' then
+                  change := change + part(applied, n);
+                end if;
+                applied((n + 1) * DOPPLER - 1 downto n * DOPPLER) <= std_logic_vector(change);
               end loop;
             else
               block_number <= block_number + 1;

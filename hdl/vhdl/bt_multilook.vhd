@@ -1,8 +1,4 @@
--- Multilook averaging (JPL D-79130, 6.8): Parzen across the track, then a window along it.
--- It is bittrue/definition/multilook.py.
---
--- The looks wait in a FIFO while their bin's weights are worked out from its ground range. A swath
--- of a block takes a clock for each look and 36 for each pixel, whether or not it finishes a row.
+-- Multilook averaging (JPL D-79130, 6.8): the core, and its azimuth window.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -50,149 +46,37 @@ entity bt_multilook is
 end entity;
 
 architecture rtl of bt_multilook is
-  constant LAST_BEAM : natural  := 8;
-  constant ROWS      : positive := WINDOW_BLOCKS / POSTING_BLOCKS;
-  -- A position saturates no nearer than three pixels outside the grid, where it weighs on none.
-  constant PIXEL_WIDTH : positive := clog2(PIXELS + 3) + 1;
-  -- The looks that wait span at most 5 bins, so the FIFO of weights is never full.
-  constant WAITING_LOOKS : positive := 32;
-  constant WAITING_BINS  : positive := 8;
-
-  signal beam  : natural range 0 to LAST_BEAM;
-  signal first : std_logic;  -- the next beat starts a line
-  signal take  : std_logic;
-
-  signal position_valid, new_valid    : std_logic;
-  signal position                     : signed(PIXEL_WIDTH + POSITION_FRAC - 1 downto 0);
-  signal new_weights                  : std_logic_vector(4 * WEIGHT_WIDTH - 1 downto 0);
-  signal new_first_pixel              : std_logic_vector(PIXEL_WIDTH downto 0);
-  signal bin                          : std_logic_vector(PIXEL_WIDTH + 4 * WEIGHT_WIDTH downto 0);
-  signal weights_valid, weights_ready : std_logic;
-
-  signal en                                : std_logic;
-  signal look                              : std_logic_vector(4 * LOOK_WIDTH - 1 downto 0);
-  signal look_valid, look_ready, look_last : std_logic;
-  signal mean                              : signed(PRODUCT_WIDTH - 1 downto 0);
-  signal mean_valid, mean_clipped          : std_logic;
-  signal row                               : std_logic_vector(m_axis_tdata'range);
-  signal row_valid, row_last               : std_logic;
-  signal rows_clipped                      : std_logic_vector(ROWS - 1 downto 0);
-
-  signal bin_begins : std_logic;
-  signal new_bin    : std_logic_vector(bin'range);
-  signal clipped    : std_logic_vector(ROWS downto 0);
-
-  signal s_axis_tready_int : std_logic;
+  signal table_read         : std_logic;
+  signal table_read_address : unsigned(table_address'range);
+  signal table_read_data :
+    std_logic_vector(WINDOW_BLOCKS / POSTING_BLOCKS * WINDOW_WIDTH - 1 downto 0);
 begin
-  take <= s_axis_tvalid and s_axis_tready_int;
-
-  p_beam : process (clk)
-  begin
-    if rising_edge(clk) then
-      if rst = '1' then
-        beam  <= 0;
-        first <= '1';
-      elsif take = '1' then
-        if beam = LAST_BEAM then
-          beam <= 0;
-        else
-          beam <= beam + 1;
-        end if;
-        first <= s_axis_tlast;
-      end if;
-    end if;
-  end process;
-
-  bin_begins <= take and to_logic(beam = 0);
-
-  grid : entity work.bt_pixel_position
+  window : entity work.bt_multilook_window
     generic map (
-      RANGE_WIDTH => RANGE_WIDTH, ORIGIN => ORIGIN, SCALE => POSITION_SCALE, DROP => POSITION_DROP,
-      WIDTH => PIXEL_WIDTH + POSITION_FRAC
+      WINDOW_BLOCKS => WINDOW_BLOCKS, POSTING_BLOCKS => POSTING_BLOCKS, WIDTH => WINDOW_WIDTH
     )
     port map (
-      clk => clk, rst => rst, en => '1', valid => bin_begins, first => first,
-      ground_range => unsigned(s_axis_tdata(s_axis_tdata'high downto 4 * LOOK_WIDTH)),
-      position_valid => position_valid, position => position
+      clk => clk, write => table_write, write_address => unsigned(table_address),
+      write_data => table_data,
+      read => table_read, read_address => table_read_address, read_data => table_read_data
     );
 
-  parzen : entity work.bt_multilook_parzen
+  core : entity work.bt_multilook_core
     generic map (
-      PIXEL_WIDTH => PIXEL_WIDTH, FRAC => POSITION_FRAC, WEIGHT_WIDTH => WEIGHT_WIDTH,
-      SCALE => PARZEN_SCALE, DROP => PARZEN_DROP
+      BINS => BINS, PIXELS => PIXELS, WINDOW_BLOCKS => WINDOW_BLOCKS,
+      POSTING_BLOCKS => POSTING_BLOCKS, LOOK_WIDTH => LOOK_WIDTH, LOOK_FRAC => LOOK_FRAC,
+      PRODUCT_WIDTH => PRODUCT_WIDTH, PRODUCT_FRAC => PRODUCT_FRAC,
+      PRODUCT_ROUNDING => PRODUCT_ROUNDING, WINDOW_WIDTH => WINDOW_WIDTH,
+      WINDOW_FRAC => WINDOW_FRAC, WEIGHT_WIDTH => WEIGHT_WIDTH, PARZEN_SCALE => PARZEN_SCALE,
+      PARZEN_DROP => PARZEN_DROP, RANGE_WIDTH => RANGE_WIDTH, ORIGIN => ORIGIN,
+      POSITION_SCALE => POSITION_SCALE, POSITION_DROP => POSITION_DROP,
+      POSITION_FRAC => POSITION_FRAC
     )
     port map (
-      clk => clk, rst => rst, position_valid => position_valid, position => position,
-      weights_valid => new_valid, weights => new_weights, first_pixel => new_first_pixel
+      clk => clk, rst => rst, s_axis_tdata => s_axis_tdata, s_axis_tvalid => s_axis_tvalid,
+      s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast, m_axis_tdata => m_axis_tdata,
+      m_axis_tvalid => m_axis_tvalid, m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast,
+      table_read => table_read, table_read_address => table_read_address,
+      table_read_data => table_read_data, saturation_count => saturation_count
     );
-
-  new_bin <= new_first_pixel & new_weights;
-
-  weights_fifo : entity work.bt_fifo
-    generic map (WIDTH => PIXEL_WIDTH + 1 + 4 * WEIGHT_WIDTH, DEPTH => WAITING_BINS)
-    port map (
-      clk => clk, rst => rst,
-      s_axis_tdata => new_bin, s_axis_tvalid => new_valid,
-      s_axis_tready => open, s_axis_tlast => '0',
-      m_axis_tdata => bin, m_axis_tvalid => weights_valid,
-      m_axis_tready => weights_ready, m_axis_tlast => open
-    );
-
-  looks_fifo : entity work.bt_fifo
-    generic map (WIDTH => 4 * LOOK_WIDTH, DEPTH => WAITING_LOOKS)
-    port map (
-      clk => clk, rst => rst,
-      s_axis_tdata => s_axis_tdata(4 * LOOK_WIDTH - 1 downto 0), s_axis_tvalid => s_axis_tvalid,
-      s_axis_tready => s_axis_tready_int, s_axis_tlast => s_axis_tlast,
-      m_axis_tdata => look, m_axis_tvalid => look_valid,
-      m_axis_tready => look_ready, m_axis_tlast => look_last
-    );
-
-  average_range : entity work.bt_multilook_range
-    generic map (
-      BINS => BINS, PIXELS => PIXELS, PIXEL_WIDTH => PIXEL_WIDTH + 1, LOOK_WIDTH => LOOK_WIDTH,
-      WEIGHT_WIDTH => WEIGHT_WIDTH, MEAN_WIDTH => PRODUCT_WIDTH, GAIN => PRODUCT_FRAC - LOOK_FRAC
-    )
-    port map (
-      clk => clk, rst => rst, en => en,
-      look => look, look_valid => look_valid, look_ready => look_ready, look_last => look_last,
-      weights => bin(4 * WEIGHT_WIDTH - 1 downto 0),
-      first_pixel => signed(bin(bin'high downto 4 * WEIGHT_WIDTH)),
-      weights_valid => weights_valid, weights_ready => weights_ready,
-      mean => mean, mean_valid => mean_valid, mean_clipped => mean_clipped
-    );
-
-  accumulate : entity work.bt_multilook_azimuth
-    generic map (
-      PIXELS => PIXELS, WINDOW_BLOCKS => WINDOW_BLOCKS, POSTING_BLOCKS => POSTING_BLOCKS,
-      WIDTH => PRODUCT_WIDTH, ROUNDING => PRODUCT_ROUNDING, WEIGHT_WIDTH => WINDOW_WIDTH,
-      WEIGHT_FRAC => WINDOW_FRAC
-    )
-    port map (
-      clk => clk, rst => rst, en => en,
-      table_write => table_write, table_address => unsigned(table_address),
-      table_data => table_data, mean => mean, mean_valid => mean_valid,
-      look => row, look_valid => row_valid, look_last => row_last, clipped => rows_clipped
-    );
-
-  output : entity work.bt_skid_buffer
-    generic map (WIDTH => 4 * PRODUCT_WIDTH)
-    port map (
-      clk => clk, rst => rst,
-      s_axis_tdata => row, s_axis_tvalid => row_valid, s_axis_tready => en,
-      s_axis_tlast => row_last,
-      m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
-      m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
-    );
-
-  clipped <= rows_clipped & (mean_valid and mean_clipped);
-
-  saturations : entity work.bt_saturation_counter
-    generic map (FLAGS => ROWS + 1)
-    port map (
-      clk => clk, rst => rst, en => en, clipped => clipped,
-      count => saturation_count
-    );
-
-  s_axis_tready <= s_axis_tready_int;
 end architecture;

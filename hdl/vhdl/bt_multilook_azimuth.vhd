@@ -22,9 +22,9 @@ entity bt_multilook_azimuth is
     clk           : in  std_logic;
     rst           : in  std_logic;
     en            : in  std_logic;
-    table_write   : in  std_logic;
-    table_address : in  unsigned(clog2(WINDOW_BLOCKS) - 1 downto 0);
-    table_data    : in  std_logic_vector(WEIGHT_WIDTH - 1 downto 0);
+    index         : out unsigned(clog2(WINDOW_BLOCKS) - 1 downto 0);  -- of the block, in its posting
+    -- By age: the weights of the index that the last mean had.
+    weights_1     : in  std_logic_vector(WINDOW_BLOCKS / POSTING_BLOCKS * WEIGHT_WIDTH - 1 downto 0);
     mean          : in  signed(WIDTH - 1 downto 0);
     mean_valid    : in  std_logic;
     look          : out std_logic_vector(4 * WIDTH - 1 downto 0);
@@ -50,7 +50,7 @@ architecture rtl of bt_multilook_azimuth is
   type words is array (0 to BANKS - 1) of std_logic_vector(ROWS * WIDTH - 1 downto 0);
 
   signal address                        : unsigned(ADDRESS_BITS - 1 downto 0);
-  signal index                          : unsigned(INDEX_BITS - 1 downto 0);  -- in its posting
+  signal index_int                      : unsigned(INDEX_BITS - 1 downto 0);
   signal begun                          : std_logic_vector(ROWS - 1 downto 0);  -- by age
   signal block_ends, posting_ends       : std_logic;
   signal valid_at, finishes_at          : std_logic_vector(8 downto 1);
@@ -73,7 +73,7 @@ begin
     report "WINDOW_BLOCKS must be a whole number of postings" severity failure;
 
   block_ends   <= to_logic(address = 2 * VALUES - 1);
-  posting_ends <= to_logic(index = POSTING_BLOCKS - 1);
+  posting_ends <= to_logic(index_int = POSTING_BLOCKS - 1);
 
   p_stages : process (clk)
     variable rows_5 : std_logic_vector(rows_6'range);
@@ -85,9 +85,9 @@ begin
           if block_ends = '1' then
             address <= (others => '0');
             if posting_ends = '1' then
-              index <= (others => '0');
+              index_int <= (others => '0');
             else
-              index <= index + 1;
+              index_int <= index_int + 1;
             end if;
           else
             address <= address + 1;
@@ -98,7 +98,7 @@ begin
         end if;
         valid_at    <= valid_at(7 downto 1) & mean_valid;
         finishes_at <= finishes_at(7 downto 1) & (posting_ends and begun(ROWS - 1));
-        ages_at     <= ages_at(4 downto 1) & not any_set(index);
+        ages_at     <= ages_at(4 downto 1) & not any_set(index_int);
         bank_4      <= address_3(bank_number);
         bank_5      <= bank_4;
         if valid_at(4) = '1' then
@@ -122,7 +122,7 @@ begin
       end if;
       if rst = '1' then
         address    <= (others => '0');
-        index      <= (others => '0');
+        index_int      <= (others => '0');
         begun      <= std_logic_vector(to_unsigned(1, ROWS));
         valid_at   <= (others => '0');
         look_valid <= '0';
@@ -171,20 +171,9 @@ begin
     signal wide_7    : signed(TERM_WIDTH downto 0);
     signal row_8     : signed(WIDTH - 1 downto 0);
 
-    signal reading, move_5, move_7 : std_logic;
-    signal weight_address          : unsigned(index'range);
+    signal move_5, move_7 : std_logic;
   begin
-    -- Each age reads its own copy of the window, which is small enough for LUTs.
-    reading        <= en and mean_valid;
-    weight_address <= index + age * POSTING_BLOCKS;
-
-    window : entity work.bt_ram
-      generic map (WIDTH => WEIGHT_WIDTH, DEPTH => 2 ** INDEX_BITS)
-      port map (
-        clk => clk, write => table_write, write_address => table_address, write_data => table_data,
-        read => reading, read_address => weight_address,
-        read_data => weight_1
-      );
+    weight_1 <= weights_1((age + 1) * WEIGHT_WIDTH - 1 downto age * WEIGHT_WIDTH);
 
     weigh : entity work.bt_multiply
       generic map (A_WIDTH => WIDTH, B_WIDTH => WEIGHT_WIDTH)
@@ -225,4 +214,6 @@ begin
   end generate;
 
   look <= look_int;
+
+  index <= index_int;
 end architecture;

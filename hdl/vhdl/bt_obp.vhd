@@ -3,6 +3,7 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
+use work.bt_pkg.all;
 use work.bt_config_pkg.all;
 
 entity bt_obp is
@@ -82,6 +83,21 @@ architecture rtl of bt_obp is
   signal moments_tvalid, moments_tready, moments_tlast    : std_logic;
   signal image_tvalid, image_tready, image_tlast          : std_logic;
   signal averages_tvalid, averages_tready, averages_tlast : std_logic;
+
+  signal reference_read    : std_logic_vector(1 downto 0);
+  signal reference_address : unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
+  signal reference_data    : std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
+  signal range_address     : unsigned(clog2(BT_BINS) - 1 downto 0);
+  signal range_data        : std_logic_vector(BT_DOPPLER_RANGE_WIDTH - 1 downto 0);
+  signal window_address    : unsigned(clog2(BT_WINDOW_BLOCKS) - 1 downto 0);
+  signal window_data       : std_logic_vector(BT_OBP_WEIGHTS_WIDTH - 1 downto 0);
+  signal packet_tdata      : std_logic_vector(255 downto 0);
+
+  signal coregistered_tdata, turn_data : std_logic_vector(4 * BT_COREGISTERED_WIDTH - 1 downto 0);
+
+  signal range_read, window_read, turn_available, turn_claim, turn_read : std_logic;
+  signal coregistered_tvalid, coregistered_tready, coregistered_tlast   : std_logic;
+  signal packet_tvalid, packet_tready, packet_tlast                     : std_logic;
 begin
   clear <= rst or start;
 
@@ -128,8 +144,16 @@ begin
     port map (
       clk => clk, rst => clear,
       swath_formed => swath_formed, saturation_counts => saturation_counts,
-      parameters => parameters, table_write => table_write, table_offset => table_offset,
-      table_data => table_data, table_q => table_q,
+      parameters => parameters,
+      moments_channel => parameters(8 * (BT_REG_MITIGATION_CHANNEL - BT_REG_TRANSMIT_ANTENNA)),
+      pause => '0', block_held => "00", line_compressed => open, turn_ready => '1',
+      reference_read => reference_read, reference_address => reference_address,
+      reference_data => reference_data, range_read => range_read, range_address => range_address,
+      range_data => range_data, window_read => window_read, window_address => window_address,
+      window_data => window_data, coregistered_tdata => coregistered_tdata,
+      coregistered_tvalid => coregistered_tvalid, coregistered_tready => coregistered_tready,
+      coregistered_tlast => coregistered_tlast, turn_available => turn_available,
+      turn_claim => turn_claim, turn_read => turn_read, turn_data => turn_data,
       echo_tdata => echo_tdata, echo_tvalid => echo_tvalid,
       echo_tready => echo_tready, echo_tlast => echo_tlast,
       cal_tdata => cal_tdata, cal_tvalid => cal_tvalid,
@@ -151,10 +175,28 @@ begin
       averages_tready => averages_tready, averages_tlast => averages_tlast
     );
 
+  tables : entity work.bt_obp_uploads
+    port map (
+      clk => clk, table_write => table_write, table_offset => table_offset,
+      table_data => table_data, table_q => table_q, reference_read => reference_read,
+      reference_address => reference_address, reference_data => reference_data,
+      range_read => range_read, range_address => range_address, range_data => range_data,
+      window_read => window_read, window_address => window_address, window_data => window_data
+    );
+
+  corner_turn : entity work.bt_corner_turn
+    generic map (WIDTH => turn_data'length, BINS => BT_BINS)
+    port map (
+      clk => clk, rst => clear,
+      s_axis_tdata => coregistered_tdata, s_axis_tvalid => coregistered_tvalid,
+      s_axis_tready => coregistered_tready, s_axis_tlast => coregistered_tlast,
+      available => turn_available, claim => turn_claim, read => turn_read, read_data => turn_data
+    );
+
   packets : entity work.bt_obp_packets
     port map (
-      clk => clk, rst => rst,
-      start => start, calibration => calibration, finishing => finishing, overflow => overflow,
+      clk => clk, rst => clear,
+      may_send => '1', calibration => calibration, finishing => finishing, overflow => overflow,
       misframed => misframed, saturation_counts => saturation_counts, block_sent => block_sent,
       finished => finished,
       lengths_tdata => block_lengths, lengths_tvalid => lengths_tvalid,
@@ -171,6 +213,15 @@ begin
       image_tready => image_tready, image_tlast => image_tlast,
       averages_tdata => averages_tdata, averages_tvalid => averages_tvalid,
       averages_tready => averages_tready, averages_tlast => averages_tlast,
+      m_axis_tdata => packet_tdata, m_axis_tvalid => packet_tvalid,
+      m_axis_tready => packet_tready, m_axis_tlast => packet_tlast
+    );
+
+  framer : entity work.bt_obp_framer
+    port map (
+      clk => clk, rst => rst, cut => start,
+      s_axis_tdata => packet_tdata, s_axis_tvalid => packet_tvalid,
+      s_axis_tready => packet_tready, s_axis_tlast => packet_tlast,
       m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
       m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
     );

@@ -2,7 +2,7 @@ import pytest
 
 from bittrue.config import load_config
 from bittrue.errors import InputError
-from bittrue.hardware.block import STANDARD_CASES, block_names
+from bittrue.hardware.block import STANDARD_CASES, TOPS, block_names
 from bittrue.hardware.variants import other_words
 from cosim.jobs import Options
 from cosim.plan import Request, plan
@@ -23,7 +23,7 @@ def test_the_default_plan_has_every_block_in_both_languages_on_two_sets_of_words
             free = {"azimuth_weight": {"integer"}}
             flight = load_config().words.model_dump(exclude=free)
             assert flight in [word.model_dump(exclude=free) for word in words], block
-            assert block == "obp" or any(job.config.radar.samples == 7619 for job in jobs), block
+            assert block in TOPS or any(job.config.radar.samples == 7619 for job in jobs), block
             trials = [trial for job in jobs for trial in job.trials]
             assert {trial.case for trial in trials} >= set(STANDARD_CASES), block
             assert any(trial.idle and trial.stall for trial in trials), block

@@ -21,6 +21,7 @@ FROZEN = Path(__file__).parents[2] / "vectors"
 #: Lines of the frozen capture: as few as give an output, since the top runs at 700 clocks a second.
 LINES = {"fft": 3, "range_compressor": 2, "beamformer": 9, "obp": 9, "multilook": 36}
 LINES |= dict.fromkeys(["doppler_estimator", "cal_averager", "doppler_image"], 18)
+LINES["obp_system"] = 9
 
 
 class Bench:
@@ -87,7 +88,7 @@ def flip(line):
 def test_each_block_passes_its_replay(bittrue, small_set, block, language):
     vectors = small_set(block)
     # The top is slow. The faulty designs show a false start with registers.
-    bench = Bench(vectors.folder, language, RESET_PERCENT=0 if block == "obp" else 50)
+    bench = Bench(vectors.folder, language, RESET_PERCENT=0 if block.startswith("obp") else 50)
     beats = [stream["beats"] for stream in vectors.manifest["outputs"]]
     assert f"PASS: {sum(beats)} beats match" in bench.run()
     assert bittrue("compare", vectors.folder, vectors.folder / "actual.hex").exit_code == 0

@@ -63,6 +63,12 @@ def _constants(config: Config) -> dict[str, int]:
     }
 
 
+def most_lines(config: Config) -> int:
+    """In an interval, so that its sums cannot overflow."""
+    products = 1 << _constants(config)["DOPPLER_SUM_WIDTH"] - 2 * config.adc.width - 1
+    return min(MAX_LINES, products // config.doppler.buffer_samples * 2)
+
+
 def _packed_settings(config: Config) -> dict[str, tuple[int, int, str]]:
     """For each setting port: how many values it holds, their width, and their order."""
     constants, doppler = _constants(config), config.words.doppler.width

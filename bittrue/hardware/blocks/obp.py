@@ -42,8 +42,12 @@ def _ports(config: Config) -> Ports:
 
 
 def _constants(config: Config) -> dict[str, int | Bits]:
-    drain = {"OBP_DRAIN_CLOCKS": drain_clocks(config)}
-    return registers.constants(config) | packets.constants(config) | drain
+    rows = config.multilook.window_blocks // config.multilook.posting_blocks
+    sizes = {
+        "OBP_DRAIN_CLOCKS": drain_clocks(config),
+        "OBP_WEIGHTS_WIDTH": rows * config.words.azimuth_weight.width,
+    }
+    return registers.constants(config) | packets.constants(config) | sizes
 
 
 def _predictions(config: Config, rng: np.random.Generator, blocks: int) -> np.ndarray:
@@ -69,7 +73,7 @@ def signal_chunks(
         )
 
 
-def _short_intervals(config: Config) -> Config:
+def short_intervals(config: Config) -> Config:
     lines = SHORTEST * PULSES
     return config.replace({"doppler.ocean.lines": lines, "doppler.land.lines": lines})
 
@@ -84,17 +88,17 @@ def case_blocks(config: Config) -> int:
 
 def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
     return whole_run(
-        _short_intervals(config), signal_chunks(config, rng, signal, case_blocks(config))
+        short_intervals(config), signal_chunks(config, rng, signal, case_blocks(config))
     )
 
 
 def _brief(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """One short interval of noise, with no calibration."""
     chunks = signal_chunks(config, rng, stimulus.noise, SHORTEST)
-    return whole_run(_short_intervals(config), (replace(c, calibration=None) for c in chunks))
+    return whole_run(short_intervals(config), (replace(c, calibration=None) for c in chunks))
 
 
-def _other_tables(config: Config, rng: np.random.Generator, level: float) -> Config:
+def other_tables(config: Config, rng: np.random.Generator, level: float) -> Config:
     """Every uploadable key changed. The references reach `level` of their full scale."""
     doppler, words = config.doppler, config.words
     (a, b), (c, d) = doppler.windows_m
@@ -119,19 +123,19 @@ def _other_tables(config: Config, rng: np.random.Generator, level: float) -> Con
     )
 
 
-def _corners(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+def corner_run(config: Config, rng: np.random.Generator) -> tuple[Config, list[Chunk]]:
     """Full scale into the largest references. The first window starts far beyond the swath."""
     first, *rest = signal_chunks(config, rng, stimulus.corners, case_blocks(config))
     first = replace(first, window_start=np.array([2.0**20 - 1]))
-    return whole_run(_other_tables(_short_intervals(config), rng, 1), [first, *rest])
+    return other_tables(short_intervals(config), rng, 1), [first, *rest]
 
 
 def _upload(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
     """An interval, new tables and static parameters, and the rest of a row."""
-    run = Run(_short_intervals(config))
+    run = Run(short_intervals(config))
     yield run.start(calibration=not has_long_lines(config))
     yield from run.feed(signal_chunks(config, rng, stimulus.noise, SHORTEST))
-    yield run.upload(_other_tables(run.model.config, rng, 0.25))
+    yield run.upload(other_tables(run.model.config, rng, 0.25))
     blocks = max(case_blocks(config) - SHORTEST, SHORTEST)
     yield from run.feed(signal_chunks(config, rng, stimulus.noise, blocks))
     yield run.stop()
@@ -154,10 +158,10 @@ def flown(config: Config, rng: np.random.Generator, chunks: Iterable[Chunk]) -> 
         )
 
 
-def _scene(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+def scene_chunks(config: Config, rng: np.random.Generator) -> Iterator[Chunk]:
     """Two rows of a squinted sea."""
     lines = config.row_lines + PULSES * config.multilook.posting_blocks
-    return whole_run(config, flown(config, rng, stimulus.scene(config, rng, lines, pitch_deg=0.02)))
+    return flown(config, rng, stimulus.scene(config, rng, lines, pitch_deg=0.02))
 
 
 BLOCK = Block(
@@ -165,8 +169,8 @@ BLOCK = Block(
     ports=_ports,
     cases={
         **stimulus.signal_cases(_signal),
-        "corners": _corners,
-        "scene": _scene,
+        "corners": lambda config, rng: whole_run(*corner_run(config, rng)),
+        "scene": lambda config, rng: whole_run(config, scene_chunks(config, rng)),
         "upload": _upload,
         "brief": _brief,
     },

@@ -1,5 +1,7 @@
 """The register map and the packets, for a C program and for the manual."""
 
+from collections.abc import Iterable
+
 from bittrue.config import Config
 from bittrue.config.checks import check_chain
 from bittrue.hardware.generate import TEMPLATES
@@ -36,15 +38,19 @@ def c_header(config: Config) -> str:
     )
 
 
-def register_table(config: Config) -> str:
-    """Markdown: every register and flag, then the tables."""
+def register_table(listed: Iterable[registers.Register]) -> str:
+    """Markdown: each register and flag."""
     lines = ["| address | register | access | meaning |", "|---|---|---|---|"]
-    for r in registers.REGISTERS:
+    for r in listed:
         addresses = ", ".join(f"0x{r.address + 4 * n:03x}" for n in range(r.words))
         lines.append(f"| {addresses} | `{r.name}` | {r.access} | {r.meaning} |")
         for bit, (flag, meaning) in enumerate(r.flags.items()):
             lines.append(f"| | bit {bit}, `{flag}` | | {meaning} |")
-    lines += ["", "| number | table | entries on `flight` |", "|---|---|---|"]
+    return "\n".join(lines) + "\n"
+
+
+def table_list(config: Config) -> str:
+    lines = ["| number | table | entries on `flight` |", "|---|---|---|"]
     for number, (name, codes) in enumerate(registers.table_codes(config).items()):
         lines.append(f"| {number} | `{name}` | {len(codes)} |")
     return "\n".join(lines) + "\n"

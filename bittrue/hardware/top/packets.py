@@ -138,13 +138,13 @@ def payloads(config: Config) -> dict[Kind, Payload]:
     }
 
 
-def signature(config: Config) -> int:
+def signature(config: Config, with_prf: bool = True) -> int:
     """A CRC of all that gives a code its value and place, so that a wrong configuration shows."""
     words, multilook, mitigation = config.words.all(), config.multilook, config.mitigation
     formats = ("product", "power_squared", "doppler", "length", "calibration")
     facts = [
         *((words[name].width, words[name].frac) for name in formats),
-        (config.radar.prf_hz, multilook.first_pixel_m, multilook.posting_m),
+        (config.radar.prf_hz * with_prf, multilook.first_pixel_m, multilook.posting_m),
         (multilook.pixels, multilook.window_blocks, multilook.posting_blocks),
         (mitigation.first_pixel_m, mitigation.image_lines, mitigation.image_edges),
         (config.calibration.samples, config.calibration.interval_lines),

@@ -1,6 +1,6 @@
 """The register map of `obp`. The HDL constants, the C header and the doc table all come from it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -204,18 +204,24 @@ def _vector(words: Iterable[int]) -> Bits:
     return Bits(int.from_bytes(data, "little"), 8 * len(data))
 
 
+def map_constants(registers: Sequence[Register]) -> dict[str, int | Bits]:
+    """Each register's address, and each flag's bit."""
+    return {
+        "REG_ADDRESS_WIDTH": ADDRESS_WIDTH,
+        **{f"REG_{register.name.upper()}": register.address for register in registers},
+        **{
+            f"{register.name}_{flag}".upper(): bit
+            for register in registers
+            for bit, flag in enumerate(register.flags)
+        },
+    }
+
+
 def constants(config: Config) -> dict[str, int | Bits]:
     """The map for the HDL. The static parameters are one vector, laid out as in memory."""
     defaults = dict(parameter_words(config))
     tables = table_codes(config)
-    return {
-        "REG_ADDRESS_WIDTH": ADDRESS_WIDTH,
-        **{f"REG_{name.upper()}": address for name, address in ADDRESS.items()},
-        **{
-            f"{register.name}_{flag}".upper(): bit
-            for register in REGISTERS
-            for bit, flag in enumerate(register.flags)
-        },
+    return map_constants(REGISTERS) | {
         "OBP_ID": Bits(ID, 32),
         "OBP_VERSION": Bits(VERSION, 32),
         "OBP_SIGNATURE": Bits(signature(config), 32),

@@ -1,5 +1,6 @@
 // The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/definition/obp.py.
 // The testbench watches each block's output here, by the names that end in _tdata and so on.
+// The tables and the corner turn are outside, since each top keeps them in its own way.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
@@ -9,11 +10,31 @@ module bt_obp_chain (
     input wire rst,
 
     input wire [32*`BT_OBP_PARAMETER_WORDS-1:0] parameters,
-    input wire [            `BT_OBP_TABLES-1:0] table_write,
-    input wire [                          16:0] table_offset,
-    input wire [                          31:0] table_data,
-    input wire [                          31:0] table_q,
+    input wire moments_channel,  // the image's is among the parameters
+    input wire pause,            // no line may enter co-registration
 
+    output wire [                          1:0] reference_read,     // of each channel
+    output wire [      2*`BT_FFT_LOG2_SIZE+1:0] reference_address,
+    input  wire [    4*`BT_REFERENCE_WIDTH-1:0] reference_data,
+    output wire                                 range_read,
+    output wire [         $clog2(`BT_BINS)-1:0] range_address,
+    input  wire [  `BT_DOPPLER_RANGE_WIDTH-1:0] range_data,
+    output wire                                 window_read,
+    output wire [$clog2(`BT_WINDOW_BLOCKS)-1:0] window_address,
+    input  wire [    `BT_OBP_WEIGHTS_WIDTH-1:0] window_data,
+
+    // The two sides of the corner turn.
+    output wire [4*`BT_COREGISTERED_WIDTH-1:0] coregistered_tdata,
+    output wire                                coregistered_tvalid,
+    input  wire                                coregistered_tready,
+    output wire                                coregistered_tlast,
+    input  wire                                turn_available,
+    output wire                                turn_claim,
+    input  wire                                turn_ready,
+    output wire                                turn_read,
+    input  wire [4*`BT_COREGISTERED_WIDTH-1:0] turn_data,
+
+    output wire         line_compressed,
     output wire         swath_formed,
     output wire [255:0] saturation_counts,
 
@@ -28,6 +49,7 @@ module bt_obp_chain (
 
     input  wire [2*`BT_LENGTH_WIDTH+`BT_TOPOGRAPHY_WIDTH-1:0] block_lengths,
     input  wire [                      4*`BT_DOPPLER_WIDTH:0] block_doppler,
+    input  wire [                                        1:0] block_held,
     input  wire                                               block_tvalid,
     output wire                                               block_tready,
     // The handshake that passes block_lengths on.
@@ -76,7 +98,7 @@ module bt_obp_chain (
   wire [2*BLOCKS-1:0] blocks;
   wire [8*DOPPLER-1:0] fit;
   wire [4*DOPPLER-1:0] initial_doppler;
-  wire unused_register_bits = &{parameters, table_offset, table_data, table_q};
+  wire unused_register_bits = &parameters;
 
   genvar n;
   generate
@@ -123,12 +145,12 @@ module bt_obp_chain (
       .out_valid({lengths_tvalid, begun_valid}), .out_ready({lengths_tready, begun_ready})
   );
 
-  bt_doppler_estimator doppler_estimator (
+  bt_doppler_estimator #(.HOLDS(1)) doppler_estimator (
       .clk(clk), .rst(rst), .saturation_count(unused_doppler_count),
       .windows(windows), .blocks(blocks), .fit(fit), .initial_doppler(initial_doppler),
       .s_axis_tdata(echo_tdata), .s_axis_tvalid(raw_valid[2]),
       .s_axis_tready(raw_ready[2]), .s_axis_tlast(echo_tlast),
-      .s_axis_block_tdata(block_doppler), .s_axis_block_tvalid(begun_valid[0]),
+      .s_axis_block_tdata({block_held, block_doppler}), .s_axis_block_tvalid(begun_valid[0]),
       .s_axis_block_tready(begun_ready[0]), .s_axis_block_tlast(1'b1),
       .m_axis_applied_tdata(doppler_tdata), .m_axis_applied_tvalid(doppler_tvalid),
       .m_axis_applied_tready(doppler_tready), .m_axis_applied_tlast(doppler_tlast),
@@ -145,13 +167,11 @@ module bt_obp_chain (
 
   generate
     for (n = 0; n < 2; n = n + 1) begin : g_channel
-      wire [1:0] swath_write = table_write[`BT_TABLE_REFERENCE_PLUS_Y_LEFT+2*n+:2];
-
-      bt_range_compressor range_compressor (
+      bt_range_compressor_core range_compressor (
           .clk(clk), .rst(rst), .saturation_count(channel_counts[32*n+:32]),
-          .table_write(|swath_write),
-          .table_address({swath_write[1], table_offset[0+:`BT_FFT_LOG2_SIZE]}),
-          .table_data({table_q[0+:COEFFICIENT], table_data[0+:COEFFICIENT]}),
+          .table_read(reference_read[n]),
+          .table_read_address(reference_address[(`BT_FFT_LOG2_SIZE+1)*n+:`BT_FFT_LOG2_SIZE+1]),
+          .table_read_data(reference_data[2*COEFFICIENT*n+:2*COEFFICIENT]),
           .s_axis_tdata(echo_tdata[2*ADC*n+:2*ADC]), .s_axis_tvalid(raw_valid[n]),
           .s_axis_tready(raw_ready[n]), .s_axis_tlast(echo_tlast),
           .m_axis_tdata(compressed_tdata[2*COMPRESSED*n+:2*COMPRESSED]),
@@ -175,14 +195,14 @@ module bt_obp_chain (
   wire late_geometry_tvalid, late_geometry_tready, late_geometry_tlast;
   wire [`BT_DELAY_WIDTH-1:0] delay;
   wire delay_valid, sinc_ready;
-  wire [4*`BT_COREGISTERED_WIDTH-1:0] coregistered_tdata;
-  wire coregistered_tvalid, coregistered_tready, coregistered_tlast;
+  wire offered = line_valid[1] && !pause;
   wire compressed_tready;
   wire compressed_tvalid = &channel_valid;
   wire compressed_tlast = &channel_last;
   wire unused_geometry = &{early_geometry_tdata, early_geometry_tlast, late_geometry_tdata};
 
   assign channel_ready = {2{compressed_tready}} & {channel_valid[0], channel_valid[1]};
+  assign line_compressed = compressed_tvalid && compressed_tready && compressed_tlast;
 
   bt_fork #(.WAYS(2)) line_fork (
       .clk(clk), .rst(rst), .in_valid(compressed_tvalid), .in_ready(compressed_tready),
@@ -212,15 +232,15 @@ module bt_obp_chain (
       .clk(clk), .rst(rst),
       .s_axis_tdata(early_geometry_tdata[DELAY_AT+:`BT_DELAY_WIDTH]),
       .s_axis_tvalid(early_geometry_tvalid), .s_axis_tready(early_geometry_tready),
-      .m_axis_tdata(delay), .m_axis_tvalid(delay_valid), .m_axis_tready(sinc_ready && line_valid[1])
+      .m_axis_tdata(delay), .m_axis_tvalid(delay_valid), .m_axis_tready(sinc_ready && offered)
   );
 
-  assign line_ready[1] = sinc_ready && delay_valid;
+  assign line_ready[1] = sinc_ready && delay_valid && !pause;
 
   bt_sinc_interpolator sinc_interpolator (
       .clk(clk), .rst(rst), .saturation_count(saturation_counts[64+:32]),
       .transmit_channel(transmit_antenna),
-      .s_axis_tdata({delay, compressed_tdata}), .s_axis_tvalid(line_valid[1] && delay_valid),
+      .s_axis_tdata({delay, compressed_tdata}), .s_axis_tvalid(offered && delay_valid),
       .s_axis_tready(sinc_ready), .s_axis_tlast(compressed_tlast),
       .m_axis_tdata(coregistered_tdata), .m_axis_tvalid(coregistered_tvalid),
       .m_axis_tready(coregistered_tready), .m_axis_tlast(coregistered_tlast)
@@ -240,13 +260,11 @@ module bt_obp_chain (
       .m_axis_tready(centroid_ready), .m_axis_tlast(centroid_last)
   );
 
-  bt_beamformer beamformer (
+  bt_beamformer_core beamformer (
       .clk(clk), .rst(rst), .saturation_count(saturation_counts[96+:32]),
-      .table_write(table_write[`BT_TABLE_GROUND_RANGE]),
-      .table_address(table_offset[0+:$clog2(`BT_BINS)]),
-      .table_data(table_data[0+:`BT_DOPPLER_RANGE_WIDTH]),
-      .s_axis_tdata(coregistered_tdata), .s_axis_tvalid(coregistered_tvalid),
-      .s_axis_tready(coregistered_tready), .s_axis_tlast(coregistered_tlast),
+      .table_read(range_read), .table_read_address(range_address), .table_read_data(range_data),
+      .available(turn_available), .claim(turn_claim), .read_ready(turn_ready), .read(turn_read),
+      .read_data(turn_data),
       .s_axis_doppler_tdata(centroid), .s_axis_doppler_tvalid(centroid_valid),
       .s_axis_doppler_tready(centroid_ready), .s_axis_doppler_tlast(centroid_last),
       .m_axis_tdata(beams_tdata), .m_axis_tvalid(beams_tvalid),
@@ -304,18 +322,16 @@ module bt_obp_chain (
   assign look_ready[1] = power_ready || beam != CENTRE_BEAM;
   assign swath_formed  = looks_tvalid && looks_tready && looks_tlast;
 
-  bt_multilook multilook (
+  bt_multilook_core multilook (
       .clk(clk), .rst(rst), .saturation_count(saturation_counts[160+:32]),
-      .table_write(table_write[`BT_TABLE_AZIMUTH_WINDOW]),
-      .table_address(table_offset[0+:$clog2(`BT_WINDOW_BLOCKS)]),
-      .table_data(table_data[0+:`BT_AZIMUTH_WEIGHT_WIDTH]),
+      .table_read(window_read), .table_read_address(window_address), .table_read_data(window_data),
       .s_axis_tdata({ground_range, looks_tdata}), .s_axis_tvalid(look_valid[0]),
       .s_axis_tready(look_ready[0]), .s_axis_tlast(looks_tlast),
       .m_axis_tdata(row_tdata), .m_axis_tvalid(row_tvalid),
       .m_axis_tready(row_tready), .m_axis_tlast(row_tlast)
   );
 
-  wire [LOOK-1:0] power = mitigation_channel ? looks_tdata[3*LOOK+:LOOK] : looks_tdata[2*LOOK+:LOOK];
+  wire [LOOK-1:0] power = moments_channel ? looks_tdata[3*LOOK+:LOOK] : looks_tdata[2*LOOK+:LOOK];
 
   bt_power_moments power_moments (
       .clk(clk), .rst(rst), .saturation_count(saturation_counts[192+:32]),

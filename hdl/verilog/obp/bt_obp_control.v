@@ -20,7 +20,7 @@ module bt_obp_control #(
     input  wire        block_sent,    // a block's last packet has left
     input  wire        finished,      // the end packet has left
     output reg         running,
-    output reg         busy,
+    output wire        busy,
     output wire        finishing,     // stopped and drained
     output wire        overflow,
     output wire        misframed,
@@ -54,12 +54,9 @@ module bt_obp_control #(
     input  wire                                               block_tready
 );
   localparam integer LENGTH = `BT_LENGTH_WIDTH, DOPPLER = `BT_DOPPLER_WIDTH;
-  localparam integer DRAIN = `BT_OBP_DRAIN_CLOCKS, DRAIN_BITS = $clog2(DRAIN + 1);
 
   reg stopping, in_hand;
   reg echo_owed, cal_owed;  // the newest block has begun on the other input only
-  reg [7:0] unsent_blocks, unformed_swaths;  // the chain holds far fewer than these can count
-  reg [DRAIN_BITS-1:0] drain;  // the averages work on for a while after their last input
   wire echo_entering, echo_in_block, echo_overflow, echo_misframed;
   wire cal_entering, cal_in_block, cal_overflow, cal_misframed;
   wire unused_padding = &s_axis_block_tdata;
@@ -68,13 +65,17 @@ module bt_obp_control #(
   wire wanted = running && !stopping;
   wire may_begin = wanted && in_hand && !echo_owed && !cal_owed;
   wire begins = may_begin && (echo_entering || cal_entering);
-  wire working = begins || unsent_blocks != 0 || unformed_swaths != 0 || echo_in_block
-      || cal_owed || cal_in_block;
 
   assign s_axis_block_tready = wanted && !in_hand && !block_tvalid;
   assign finishing = running && stopping && !busy;
   assign overflow = echo_overflow || cal_overflow;
   assign misframed = echo_misframed || cal_misframed;
+
+  bt_obp_drain in_flight (
+      .clk(clk), .rst(clear), .begins(begins),
+      .inputs_working(echo_in_block || cal_owed || cal_in_block),
+      .swath_formed(swath_formed), .block_sent(block_sent), .busy(busy)
+  );
 
   bt_obp_input #(
       .SAMPLES(`BT_SAMPLES),
@@ -132,14 +133,6 @@ module bt_obp_control #(
       blocks <= blocks + 1'b1;
     end
 
-    if (begins || block_sent || swath_formed) begin
-      unsent_blocks   <= unsent_blocks + {7'd0, begins} - {7'd0, block_sent};
-      unformed_swaths <= unformed_swaths + {6'd0, begins, 1'b0} - {7'd0, swath_formed};
-    end
-    if (working) drain <= DRAIN[DRAIN_BITS-1:0];
-    else if (drain != 0) drain <= drain - 1'b1;
-    busy <= working || drain != 0;
-
     if (stop) stopping <= 1'b1;
     if (finished) running <= 1'b0;
     if (clear) begin
@@ -150,10 +143,6 @@ module bt_obp_control #(
       echo_owed <= 1'b0;
       cal_owed <= 1'b0;
       blocks <= 0;
-      unsent_blocks <= 0;
-      unformed_swaths <= 0;
-      drain <= 0;
-      busy <= 1'b0;
     end
   end
 endmodule

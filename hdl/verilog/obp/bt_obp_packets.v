@@ -1,4 +1,5 @@
-// Makes one stream of packets from the products: bittrue/hardware/top/packets.py.
+// Makes one stream of packets, as yet without checksums, from the products:
+// bittrue/hardware/top/packets.py.
 // The small products wait their turn in FIFOs. The rows and calibration averages pass straight.
 `timescale 1ns / 1ps
 `default_nettype none
@@ -8,7 +9,7 @@ module bt_obp_packets (
     input wire clk,
     input wire rst,
 
-    input  wire         start,
+    input  wire         may_send,     // the next block's packets
     input  wire         calibration,
     input  wire         finishing,
     input  wire         overflow,
@@ -58,12 +59,11 @@ module bt_obp_packets (
   localparam integer SQUARED = `BT_POWER_SQUARED_WIDTH, CAL = `BT_CALIBRATION_WIDTH;
   localparam [31:0] VERSION = `BT_OBP_VERSION;
 
-  wire clear = rst || start;
   wire [3:0] kind;
   wire [1:0] swath;
   wire [31:0] beats;
   wire [47:0] index, line;
-  wire source_ready, out_header, out_valid, out_ready;
+  wire source_ready, out_header;
   reg source_valid, source_last;
   reg [255:0] payload;
   reg second_half;  // of the saturation counts
@@ -82,7 +82,7 @@ module bt_obp_packets (
 
   // The inputs run up to three blocks ahead of the packets.
   bt_fifo #(.WIDTH(2 * LENGTH + TOPOGRAPHY), .DEPTH(4)) lengths (
-      .clk(clk), .rst(clear),
+      .clk(clk), .rst(rst),
       .s_axis_tdata(lengths_tdata), .s_axis_tvalid(lengths_tvalid),
       .s_axis_tready(lengths_tready), .s_axis_tlast(1'b1),
       .m_axis_tdata(surface), .m_axis_tvalid(surface_valid),
@@ -90,7 +90,7 @@ module bt_obp_packets (
   );
 
   bt_fifo #(.WIDTH(2 * DOPPLER + 2), .DEPTH(8)) applied (
-      .clk(clk), .rst(clear),
+      .clk(clk), .rst(rst),
       .s_axis_tdata(applied_tdata), .s_axis_tvalid(applied_tvalid),
       .s_axis_tready(applied_tready), .s_axis_tlast(applied_tlast),
       .m_axis_tdata(doppler), .m_axis_tvalid(doppler_valid),
@@ -100,7 +100,7 @@ module bt_obp_packets (
 
   // A swath's moments are made beside its row, and leave after it.
   bt_fifo #(.WIDTH(PRODUCT + SQUARED), .DEPTH(1 << $clog2(`BT_PIXELS))) moments (
-      .clk(clk), .rst(clear),
+      .clk(clk), .rst(rst),
       .s_axis_tdata(moments_tdata), .s_axis_tvalid(moments_tvalid),
       .s_axis_tready(moments_tready), .s_axis_tlast(moments_tlast),
       .m_axis_tdata(powers), .m_axis_tvalid(powers_valid),
@@ -109,7 +109,7 @@ module bt_obp_packets (
 
   // Both halves of an image row are made before the corner turn, and leave after it.
   bt_fifo #(.WIDTH(2 * PRODUCT), .DEPTH(2 << $clog2(`BT_IMAGE_PIXELS))) image (
-      .clk(clk), .rst(clear),
+      .clk(clk), .rst(rst),
       .s_axis_tdata(image_tdata), .s_axis_tvalid(image_tvalid),
       .s_axis_tready(image_tready), .s_axis_tlast(image_tlast),
       .m_axis_tdata(pixel), .m_axis_tvalid(pixel_valid),
@@ -179,16 +179,16 @@ module bt_obp_packets (
 
   always @(posedge clk) begin
     if (source_ready && kind == `BT_PACKET_END) second_half <= !second_half;
-    if (clear) second_half <= 1'b0;
+    if (rst) second_half <= 1'b0;
   end
 
   bt_obp_schedule schedule (
-      .clk(clk), .rst(clear), .calibration(calibration), .finishing(finishing),
-      .applied_valid(doppler_valid), .applied_first(doppler[2*DOPPLER]),
+      .clk(clk), .rst(rst), .calibration(calibration), .finishing(finishing),
+      .applied_valid(doppler_valid && may_send), .applied_first(doppler[2*DOPPLER]),
       .applied_final(doppler[2*DOPPLER+1]), .block_sent(block_sent), .finished(finished),
       .kind(kind), .swath(swath), .beats(beats), .index(index), .line(line),
       .source_valid(source_valid), .source_ready(source_ready), .source_last(source_last),
-      .out_header(out_header), .out_valid(out_valid), .out_ready(out_ready)
+      .out_header(out_header), .out_valid(m_axis_tvalid), .out_ready(m_axis_tready)
   );
 
   wire [255:0] header = {
@@ -198,13 +198,8 @@ module bt_obp_packets (
     {6'd0, misframed, overflow, 6'd0, swath, 4'd0, kind, VERSION[7:0], `BT_PACKET_MAGIC}
   };
 
-  bt_obp_framer framer (
-      .clk(clk), .rst(rst), .cut(start),
-      .s_axis_tdata(out_header ? header : payload), .s_axis_tvalid(out_valid),
-      .s_axis_tready(out_ready), .s_axis_tlast(source_last && !out_header),
-      .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(m_axis_tvalid),
-      .m_axis_tready(m_axis_tready), .m_axis_tlast(m_axis_tlast)
-  );
+  assign m_axis_tdata = out_header ? header : payload;
+  assign m_axis_tlast = source_last && !out_header;
 endmodule
 
 `default_nettype wire

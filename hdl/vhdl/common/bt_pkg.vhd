@@ -21,6 +21,8 @@ package bt_pkg is
   function any_set(bits : signed) return std_logic;
   function all_set(bits : std_logic_vector) return std_logic;
   function all_set(bits : unsigned) return std_logic;
+  -- Verilog's unary ^.
+  function odd_set(bits : std_logic_vector) return std_logic;
   function bit_reversed(value : unsigned) return unsigned;
   -- a * b, a + b and a - b. Every multiplier and the busiest adders go through here, so that a
   -- testbench can swap numeric_std's slow loops for equal and far quicker ones.
@@ -35,6 +37,8 @@ package bt_pkg is
   attribute ram_style    : string;
   attribute ramstyle     : string;
   attribute syn_ramstyle : string;
+  -- Marks the flip-flops of a synchroniser.
+  attribute async_reg : string;
 end package;
 
 package body bt_pkg is
@@ -113,6 +117,15 @@ package body bt_pkg is
   function all_set(bits : unsigned) return std_logic is
   begin
     return all_set(std_logic_vector(bits));
+  end function;
+
+  function odd_set(bits : std_logic_vector) return std_logic is
+    variable result : std_logic := '0';
+  begin
+    for n in bits'range loop
+      result := result xor bits(n);
+    end loop;
+    return result;
   end function;
 
   function bit_reversed(value : unsigned) return unsigned is

@@ -1,5 +1,6 @@
 -- The processing blocks, joined as in Figure 3 of JPL D-79130: bittrue/definition/obp.py.
 -- The testbench watches each block's output here, by the names that end in _tdata and so on.
+-- The tables and the corner turn are outside, since each top keeps them in its own way.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -11,12 +12,32 @@ entity bt_obp_chain is
     clk : in std_logic;
     rst : in std_logic;
 
-    parameters   : in std_logic_vector(32 * BT_OBP_PARAMETER_WORDS - 1 downto 0);
-    table_write  : in std_logic_vector(BT_OBP_TABLES - 1 downto 0);
-    table_offset : in std_logic_vector(16 downto 0);
-    table_data   : in std_logic_vector(31 downto 0);
-    table_q      : in std_logic_vector(31 downto 0);
+    parameters      : in std_logic_vector(32 * BT_OBP_PARAMETER_WORDS - 1 downto 0);
+    moments_channel : in std_logic;  -- the image's is among the parameters
+    pause           : in std_logic;  -- no line may enter co-registration
 
+    reference_read    : out std_logic_vector(1 downto 0);  -- of each channel
+    reference_address : out unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
+    reference_data    : in  std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
+    range_read        : out std_logic;
+    range_address     : out unsigned(clog2(BT_BINS) - 1 downto 0);
+    range_data        : in  std_logic_vector(BT_DOPPLER_RANGE_WIDTH - 1 downto 0);
+    window_read       : out std_logic;
+    window_address    : out unsigned(clog2(BT_WINDOW_BLOCKS) - 1 downto 0);
+    window_data       : in  std_logic_vector(BT_OBP_WEIGHTS_WIDTH - 1 downto 0);
+
+    -- The two sides of the corner turn.
+    coregistered_tdata  : out std_logic_vector(4 * BT_COREGISTERED_WIDTH - 1 downto 0);
+    coregistered_tvalid : out std_logic;
+    coregistered_tready : in  std_logic;
+    coregistered_tlast  : out std_logic;
+    turn_available      : in  std_logic;
+    turn_claim          : out std_logic;
+    turn_ready          : in  std_logic;
+    turn_read           : out std_logic;
+    turn_data           : in  std_logic_vector(4 * BT_COREGISTERED_WIDTH - 1 downto 0);
+
+    line_compressed   : out std_logic;
     swath_formed      : out std_logic;
     saturation_counts : out std_logic_vector(255 downto 0);
 
@@ -31,6 +52,7 @@ entity bt_obp_chain is
 
     block_lengths : in  std_logic_vector(2 * BT_LENGTH_WIDTH + BT_TOPOGRAPHY_WIDTH - 1 downto 0);
     block_doppler : in  std_logic_vector(4 * BT_DOPPLER_WIDTH downto 0);
+    block_held    : in  std_logic_vector(1 downto 0);
     block_tvalid  : in  std_logic;
     block_tready  : out std_logic;
     -- The handshake that passes block_lengths on.
@@ -93,7 +115,7 @@ architecture rtl of bt_obp_chain is
     return packed;
   end function;
 
-  signal antennas        : pair;  -- that which transmits, and that of the mitigation products
+  signal antennas        : pair;  -- that which transmits, and that of the Doppler image
   signal windows         : std_logic_vector(4 * BT_DOPPLER_SAMPLE_WIDTH - 1 downto 0);
   signal blocks          : std_logic_vector(2 * BT_DOPPLER_BLOCKS_WIDTH - 1 downto 0);
   signal fit             : std_logic_vector(8 * DOPPLER - 1 downto 0);
@@ -106,6 +128,7 @@ architecture rtl of bt_obp_chain is
   signal channel_counts                                : std_logic_vector(63 downto 0);
   signal doppler_tdata                                 : std_logic_vector(applied_tdata'range);
   signal doppler_tvalid, doppler_tready, doppler_tlast : std_logic;
+  signal block_beat                                    : std_logic_vector(4 * DOPPLER + 2 downto 0);
   signal steering_valid, steering_ready                : pair;
 
   -- Compressed lines.
@@ -115,14 +138,12 @@ architecture rtl of bt_obp_chain is
   signal late_geometry_tdata  : geometry_beat;
   signal delay                : std_logic_vector(BT_DELAY_WIDTH - 1 downto 0);
   signal sinc_data            : std_logic_vector(compressed_tdata'high + BT_DELAY_WIDTH downto 0);
-  signal coregistered_tdata   : std_logic_vector(4 * BT_COREGISTERED_WIDTH - 1 downto 0);
 
   signal line_valid, line_ready                                             : pair;
   signal compressed_tvalid, compressed_tready, compressed_tlast             : std_logic;
   signal early_geometry_tvalid, early_geometry_tready, early_geometry_tlast : std_logic;
   signal late_geometry_tvalid, late_geometry_tready, late_geometry_tlast    : std_logic;
   signal delay_valid, delay_ready, sinc_valid, sinc_ready                   : std_logic;
-  signal coregistered_tvalid, coregistered_tready, coregistered_tlast       : std_logic;
 
   -- The corner turn.
   signal centroid    : std_logic_vector(2 * DOPPLER - 1 downto 0);
@@ -177,13 +198,16 @@ begin
   lengths_tvalid <= begun_valid(2);
   begun_ready(2) <= lengths_tready;
 
+  block_beat <= block_held & block_doppler;
+
   doppler_estimator : entity work.bt_doppler_estimator
+    generic map (HOLDS => 1)
     port map (
       clk => clk, rst => rst, saturation_count => open,
       windows => windows, blocks => blocks, fit => fit, initial_doppler => initial_doppler,
       s_axis_tdata => echo_tdata, s_axis_tvalid => raw_valid(2),
       s_axis_tready => raw_ready(2), s_axis_tlast => echo_tlast,
-      s_axis_block_tdata => block_doppler, s_axis_block_tvalid => begun_valid(0),
+      s_axis_block_tdata => block_beat, s_axis_block_tvalid => begun_valid(0),
       s_axis_block_tready => begun_ready(0), s_axis_block_tlast => '1',
       m_axis_applied_tdata => doppler_tdata, m_axis_applied_tvalid => doppler_tvalid,
       m_axis_applied_tready => doppler_tready, m_axis_applied_tlast => doppler_tlast,
@@ -204,21 +228,15 @@ begin
   steering_ready(1) <= applied_tready;
 
   g_channel : for n in 0 to 1 generate
-    constant LEFT_TABLE : natural := BT_TABLE_REFERENCE_PLUS_Y_LEFT + 2 * n;
-    constant RAW        : natural := 2 * BT_ADC_WIDTH;
-
-    signal writing : std_logic;
-    signal address : std_logic_vector(BT_FFT_LOG2_SIZE downto 0);
-    signal entry   : std_logic_vector(2 * COEFFICIENT - 1 downto 0);
+    constant RAW     : natural := 2 * BT_ADC_WIDTH;
+    constant ADDRESS : natural := BT_FFT_LOG2_SIZE + 1;
   begin
-    writing <= table_write(LEFT_TABLE) or table_write(LEFT_TABLE + 1);
-    address <= table_write(LEFT_TABLE + 1) & table_offset(BT_FFT_LOG2_SIZE - 1 downto 0);
-    entry   <= table_q(COEFFICIENT - 1 downto 0) & table_data(COEFFICIENT - 1 downto 0);
-
-    range_compressor : entity work.bt_range_compressor
+    range_compressor : entity work.bt_range_compressor_core
       port map (
         clk => clk, rst => rst, saturation_count => channel_counts(32 * n + 31 downto 32 * n),
-        table_write => writing, table_address => address, table_data => entry,
+        table_read => reference_read(n),
+        table_read_address => reference_address(ADDRESS * (n + 1) - 1 downto ADDRESS * n),
+        table_read_data => reference_data(2 * COEFFICIENT * (n + 1) - 1 downto 2 * COEFFICIENT * n),
         s_axis_tdata => echo_tdata(RAW * (n + 1) - 1 downto RAW * n), s_axis_tvalid => raw_valid(n),
         s_axis_tready => raw_ready(n), s_axis_tlast => echo_tlast,
         m_axis_tdata => compressed_tdata(imaged'length * (n + 1) - 1 downto imaged'length * n),
@@ -247,6 +265,7 @@ begin
   compressed_tlast  <= all_set(channel_last);
   channel_ready(0)  <= compressed_tready and channel_valid(1);
   channel_ready(1)  <= compressed_tready and channel_valid(0);
+  line_compressed   <= compressed_tvalid and compressed_tready and compressed_tlast;
 
   line_fork : entity work.bt_fork
     generic map (WAYS => 2)
@@ -288,9 +307,9 @@ begin
     );
 
   sinc_data     <= delay & compressed_tdata;
-  sinc_valid    <= line_valid(1) and delay_valid;
-  line_ready(1) <= sinc_ready and delay_valid;
-  delay_ready   <= sinc_ready and line_valid(1);
+  sinc_valid    <= line_valid(1) and delay_valid and not pause;
+  line_ready(1) <= sinc_ready and delay_valid and not pause;
+  delay_ready   <= sinc_ready and line_valid(1) and not pause;
 
   sinc_interpolator : entity work.bt_sinc_interpolator
     port map (
@@ -313,14 +332,12 @@ begin
       m_axis_tready => centroid_ready, m_axis_tlast => centroid_last
     );
 
-  beamformer : entity work.bt_beamformer
+  beamformer : entity work.bt_beamformer_core
     port map (
       clk => clk, rst => rst, saturation_count => saturation_counts(127 downto 96),
-      table_write => table_write(BT_TABLE_GROUND_RANGE),
-      table_address => table_offset(clog2(BT_BINS) - 1 downto 0),
-      table_data => table_data(BT_DOPPLER_RANGE_WIDTH - 1 downto 0),
-      s_axis_tdata => coregistered_tdata, s_axis_tvalid => coregistered_tvalid,
-      s_axis_tready => coregistered_tready, s_axis_tlast => coregistered_tlast,
+      table_read => range_read, table_read_address => range_address, table_read_data => range_data,
+      available => turn_available, claim => turn_claim, read_ready => turn_ready, read => turn_read,
+      read_data => turn_data,
       s_axis_doppler_tdata => centroid, s_axis_doppler_tvalid => centroid_valid,
       s_axis_doppler_tready => centroid_ready, s_axis_doppler_tlast => centroid_last,
       m_axis_tdata => beams_tdata, m_axis_tvalid => beams_tvalid,
@@ -385,12 +402,11 @@ begin
   look_ready(1) <= power_ready or to_logic(beam /= CENTRE_BEAM);
   swath_formed  <= looks_tvalid and looks_tready and looks_tlast;
 
-  multilook : entity work.bt_multilook
+  multilook : entity work.bt_multilook_core
     port map (
       clk => clk, rst => rst, saturation_count => saturation_counts(191 downto 160),
-      table_write => table_write(BT_TABLE_AZIMUTH_WINDOW),
-      table_address => table_offset(clog2(BT_WINDOW_BLOCKS) - 1 downto 0),
-      table_data => table_data(BT_AZIMUTH_WEIGHT_WIDTH - 1 downto 0),
+      table_read => window_read, table_read_address => window_address,
+      table_read_data => window_data,
       s_axis_tdata => placed, s_axis_tvalid => look_valid(0),
       s_axis_tready => look_ready(0), s_axis_tlast => looks_tlast,
       m_axis_tdata => row_tdata, m_axis_tvalid => row_tvalid,
@@ -398,7 +414,7 @@ begin
     );
 
   power_valid <= look_valid(1) and to_logic(beam = CENTRE_BEAM);
-  power       <= ground_range & field(looks_tdata, 3, BT_INTERFEROGRAM_WIDTH) when antennas(1) = '1' else
+  power       <= ground_range & field(looks_tdata, 3, BT_INTERFEROGRAM_WIDTH) when moments_channel = '1' else
                  ground_range & field(looks_tdata, 2, BT_INTERFEROGRAM_WIDTH);
 
   power_moments : entity work.bt_power_moments

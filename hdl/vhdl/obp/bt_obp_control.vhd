@@ -5,7 +5,6 @@
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
-use work.bt_pkg.all;
 use work.bt_config_pkg.all;
 
 entity bt_obp_control is
@@ -63,10 +62,6 @@ architecture rtl of bt_obp_control is
   signal stopping, in_hand : std_logic;
   -- The newest block has begun on the other input only.
   signal echo_owed, cal_owed : std_logic;
-  -- The chain holds far fewer than these can count.
-  signal unsent_blocks, unformed_swaths : unsigned(7 downto 0);
-  -- The averages work on for a while after their last input.
-  signal drain : natural range 0 to BT_OBP_DRAIN_CLOCKS;
 
   signal clear, wanted, may_begin, begins, working, cal_wanted                      : std_logic;
   signal echo_permitted, echo_entering, echo_in_block, echo_overflow, echo_misframed : std_logic;
@@ -88,13 +83,18 @@ begin
   echo_permitted <= may_begin or echo_owed;
   cal_permitted  <= (may_begin and calibration) or cal_owed;
   begins         <= may_begin and (echo_entering or cal_entering);
-  working        <= begins or any_set(unsent_blocks) or any_set(unformed_swaths) or echo_in_block
-                    or cal_owed or cal_in_block;
+  working        <= echo_in_block or cal_owed or cal_in_block;
 
   s_axis_block_tready_int <= wanted and not in_hand and not block_tvalid_int;
   finishing               <= running_int and stopping and not busy_int;
   overflow                <= echo_overflow or cal_overflow;
   misframed               <= echo_misframed or cal_misframed;
+
+  in_flight : entity work.bt_obp_drain
+    port map (
+      clk => clk, rst => clear, begins => begins, inputs_working => working,
+      swath_formed => swath_formed, block_sent => block_sent, busy => busy_int
+    );
 
   echoes : entity work.bt_obp_input
     generic map (SAMPLES => BT_SAMPLES, LINES => 18, DEPTH => INPUT_DEPTH)
@@ -149,17 +149,6 @@ begin
         blocks_int       <= blocks_int + 1;
       end if;
 
-      if (begins or block_sent or swath_formed) = '1' then
-        unsent_blocks   <= unsent_blocks + unsigned'('0' & begins) - unsigned'('0' & block_sent);
-        unformed_swaths <= unformed_swaths + unsigned'(begins & '0') - unsigned'('0' & swath_formed);
-      end if;
-      if working = '1' then
-        drain <= BT_OBP_DRAIN_CLOCKS;
-      elsif drain /= 0 then
-        drain <= drain - 1;
-      end if;
-      busy_int <= working or to_logic(drain /= 0);
-
       if stop = '1' then
         stopping <= '1';
       end if;
@@ -174,10 +163,6 @@ begin
         echo_owed        <= '0';
         cal_owed         <= '0';
         blocks_int       <= (others => '0');
-        unsent_blocks    <= (others => '0');
-        unformed_swaths  <= (others => '0');
-        drain            <= 0;
-        busy_int         <= '0';
       end if;
     end if;
   end process;

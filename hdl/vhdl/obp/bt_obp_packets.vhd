@@ -1,4 +1,5 @@
--- Makes one stream of packets from the products: bittrue/hardware/top/packets.py.
+-- Makes one stream of packets, as yet without checksums, from the products:
+-- bittrue/hardware/top/packets.py.
 -- The small products wait their turn in FIFOs. The rows and calibration averages pass straight.
 library ieee;
 use ieee.std_logic_1164.all;
@@ -11,7 +12,7 @@ entity bt_obp_packets is
     clk : in std_logic;
     rst : in std_logic;
 
-    start             : in  std_logic;
+    may_send          : in  std_logic;  -- the next block's packets
     calibration       : in  std_logic;
     finishing         : in  std_logic;
     overflow          : in  std_logic;
@@ -67,7 +68,7 @@ architecture rtl of bt_obp_packets is
   signal swath                    : std_logic_vector(1 downto 0);
   signal beats                    : std_logic_vector(31 downto 0);
   signal index, line              : unsigned(47 downto 0);
-  signal header, payload, leaving : std_logic_vector(255 downto 0);
+  signal header, payload          : std_logic_vector(255 downto 0);
   signal counts                   : std_logic_vector(127 downto 0);
   signal second_half              : std_logic;  -- of the saturation counts
 
@@ -76,7 +77,7 @@ architecture rtl of bt_obp_packets is
   signal powers    : std_logic_vector(moments_tdata'range);
   signal pixel     : std_logic_vector(image_tdata'range);
 
-  signal clear, out_header, out_valid, out_ready, out_last : std_logic;
+  signal begun, out_header                                 : std_logic;
   signal source_valid, source_ready, source_last           : std_logic;
   signal surface_valid, surface_ready, surface_last  : std_logic;
   signal doppler_valid, doppler_ready, doppler_last        : std_logic;
@@ -95,7 +96,7 @@ architecture rtl of bt_obp_packets is
     return std_logic_vector(wide);
   end function;
 begin
-  clear           <= rst or start;
+  begun           <= doppler_valid and may_send;
   estimate_tready <= source_ready and to_logic(kind = BT_PACKET_DOPPLER_ESTIMATE);
   doppler_ready   <= source_ready and to_logic(kind = BT_PACKET_DOPPLER_APPLIED);
   surface_ready <= source_ready and to_logic(kind = BT_PACKET_REFERENCE);
@@ -109,7 +110,7 @@ begin
   lengths : entity work.bt_fifo
     generic map (WIDTH => surface'length, DEPTH => 4)
     port map (
-      clk => clk, rst => clear,
+      clk => clk, rst => rst,
       s_axis_tdata => lengths_tdata, s_axis_tvalid => lengths_tvalid,
       s_axis_tready => lengths_tready, s_axis_tlast => '1',
       m_axis_tdata => surface, m_axis_tvalid => surface_valid,
@@ -119,7 +120,7 @@ begin
   applied : entity work.bt_fifo
     generic map (WIDTH => doppler'length, DEPTH => 8)
     port map (
-      clk => clk, rst => clear,
+      clk => clk, rst => rst,
       s_axis_tdata => applied_tdata, s_axis_tvalid => applied_tvalid,
       s_axis_tready => applied_tready, s_axis_tlast => applied_tlast,
       m_axis_tdata => doppler, m_axis_tvalid => doppler_valid,
@@ -130,7 +131,7 @@ begin
   moments : entity work.bt_fifo
     generic map (WIDTH => powers'length, DEPTH => 2 ** clog2(BT_PIXELS))
     port map (
-      clk => clk, rst => clear,
+      clk => clk, rst => rst,
       s_axis_tdata => moments_tdata, s_axis_tvalid => moments_tvalid,
       s_axis_tready => moments_tready, s_axis_tlast => moments_tlast,
       m_axis_tdata => powers, m_axis_tvalid => powers_valid,
@@ -141,7 +142,7 @@ begin
   image : entity work.bt_fifo
     generic map (WIDTH => pixel'length, DEPTH => 2 * 2 ** clog2(BT_IMAGE_PIXELS))
     port map (
-      clk => clk, rst => clear,
+      clk => clk, rst => rst,
       s_axis_tdata => image_tdata, s_axis_tvalid => image_tvalid,
       s_axis_tready => image_tready, s_axis_tlast => image_tlast,
       m_axis_tdata => pixel, m_axis_tvalid => pixel_valid,
@@ -207,7 +208,7 @@ begin
       if source_ready = '1' and kind = BT_PACKET_END then
         second_half <= not second_half;
       end if;
-      if clear = '1' then
+      if rst = '1' then
         second_half <= '0';
       end if;
     end if;
@@ -215,12 +216,12 @@ begin
 
   schedule : entity work.bt_obp_schedule
     port map (
-      clk => clk, rst => clear, calibration => calibration, finishing => finishing,
-      applied_valid => doppler_valid, applied_first => doppler(doppler'high - 1),
+      clk => clk, rst => rst, calibration => calibration, finishing => finishing,
+      applied_valid => begun, applied_first => doppler(doppler'high - 1),
       applied_final => doppler(doppler'high), block_sent => block_sent, finished => finished,
       kind => kind, swath => swath, beats => beats, index => index, line => line,
       source_valid => source_valid, source_ready => source_ready, source_last => source_last,
-      out_header => out_header, out_valid => out_valid, out_ready => out_ready
+      out_header => out_header, out_valid => m_axis_tvalid, out_ready => m_axis_tready
     );
 
   header <= BT_OBP_SIGNATURE & beats
@@ -229,15 +230,6 @@ begin
             & "000000" & misframed & overflow & "000000" & swath
             & std_logic_vector(to_unsigned(kind, 8)) & BT_OBP_VERSION(7 downto 0) & BT_PACKET_MAGIC;
 
-  leaving  <= header when out_header = '1' else payload;
-  out_last <= source_last and not out_header;
-
-  framer : entity work.bt_obp_framer
-    port map (
-      clk => clk, rst => rst, cut => start,
-      s_axis_tdata => leaving, s_axis_tvalid => out_valid,
-      s_axis_tready => out_ready, s_axis_tlast => out_last,
-      m_axis_tdata => m_axis_tdata, m_axis_tvalid => m_axis_tvalid,
-      m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast
-    );
+  m_axis_tdata <= header when out_header = '1' else payload;
+  m_axis_tlast <= source_last and not out_header;
 end architecture;

@@ -1,0 +1,40 @@
+// Tells one stage of the chain when to take up a change: as it finishes the block before `target`.
+// A block is TICKS ticks. With LATE, it takes the change up as it finishes `target` itself.
+`timescale 1ns / 1ps
+`default_nettype none
+
+module bt_system_stage #(
+    parameter integer TICKS = 2,
+    parameter integer LATE  = 0
+) (
+    input  wire       clk,
+    input  wire       rst,
+    input  wire       clear,     // the chain is being emptied
+    input  wire       cleared,   // it was, a clock ago
+    input  wire       commit,
+    input  wire [3:0] target,
+    input  wire       tick,
+    output reg        waiting,
+    output wire       switches
+);
+  localparam integer BITS = $clog2(TICKS + 1), LAST_TICK = TICKS - 1, FIRST = -LATE;
+
+  reg [BITS-1:0] ticks;
+  reg [3:0] block_count;
+
+  wire block_ends = tick && ticks == LAST_TICK[BITS-1:0];
+  wire [3:0] next_block = block_count + 1'b1;
+  wire wakes = tick || waiting || commit || clear;
+
+  assign switches = waiting && (cleared || (block_ends ? next_block : block_count) == target);
+
+  always @(posedge clk)
+    if (wakes) begin
+      if (tick) ticks <= block_ends ? 0 : ticks + 1'b1;
+      if (block_ends) block_count <= next_block;
+      if (clear) {ticks, block_count} <= {{BITS{1'b0}}, FIRST[3:0]};
+      waiting <= !rst && (commit || (waiting && !switches));
+    end
+endmodule
+
+`default_nettype wire
