@@ -29,7 +29,9 @@ def retrieve(instrument: Instrument, angles: Floats, first: int, end: int) -> He
     lost = np.maximum(rows.nominal.across**2 - rows.beams.across**2, 0)
     beyond = (np.sqrt(grid**2 + lost) - view.ground_range) / config.multilook.posting_m
     variance, groups = waves.wave_variance(rows, heights)
-    aligned, sources = combine.align(config, heights._replace(groups=groups), rows.ahead(), beyond)
+    noise = heights.variance + waves.uneven_looks(rows, variance)
+    heights = heights._replace(groups=groups, variance=noise)
+    aligned, sources = combine.align(config, heights, rows.ahead(), beyond)
     out = combine.combine(config, rows.range, aligned, sources)
     waves.add_errors(rows, aligned, variance, out)
 

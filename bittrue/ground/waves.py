@@ -74,6 +74,18 @@ def wave_variance(rows: Rows, beams: BeamHeights) -> tuple[Floats, Floats]:
     return np.where(used.any(axis=(2, 3)), np.maximum(variance[:, :, 0, 0], 0), np.nan), groups
 
 
+def uneven_looks(rows: Rows, variance: Floats) -> Floats:
+    """[row, swath, beam, pixel] m² that equation 24 leaves out of a beam's height variance.
+
+    It has crests and troughs in every look. But waves are longer than a range bin, so each look
+    has a phase φ of its own, and speckle weights them at random. That gives the mean of sin² φ,
+    (1 − γ⁴)/2, in place of (1 − γ²)/2, over the looks and γ².
+    """
+    squared = rows.nominal.kappa**2
+    lost = -np.expm1(-squared * np.nan_to_num(variance)[..., None, None])
+    return np.asarray(lost / (2 * rows.range.looks[:, None] * squared))
+
+
 def _pool_rows(values: Floats) -> Floats:
     """[row] sums over both swaths, and the rows that share a sea state."""
     return pooled(values.sum(axis=(1, 2)), POOLED_SURFBOARD)
@@ -88,8 +100,9 @@ def _steepness(rows: Rows, beams: BeamHeights, variance: Floats) -> Floats:
     valid = beams.valid & (beams.flags == 0) & (beams.rest > 0.3)
     valid = valid[..., 1:] & valid[..., :-1] & (kappa**2 * variance[..., None, None] < 1)
     slope = np.where(valid, np.diff(beams.groups), 0) * windows.slope_per_difference(config)
-    rest = beams.rest[..., 1:]
-    noise = (2 * (1 - rest**2) / (rest * kappa**2)) ** 2 / rows.range.looks[:, None, 1:]
+    # The geometric loss adds little noise to a phase, but it does to a coherence.
+    whole = np.maximum(beams.rest * np.abs(rows.range.coherence[:, None]), 1e-3)[..., 1:]
+    noise = (2 * (1 - whole**2) / (whole * kappa**2)) ** 2 / rows.range.looks[:, None, 1:]
     weights = valid / (noise * windows.slope_per_difference(config) ** 2 + 1e-12)
     total = weights.sum(axis=2)
     pairs = total**2 - np.sum(weights**2, axis=2)

@@ -14,3 +14,9 @@ def test_the_wave_height_and_the_uncertainty_are_right(fly, swh, spectrum):
     error = (heights["height"] - long_waves(run, 0, heights)) / heights["height_uncertainty"]
     assert rms(error[2:-2, :, heights["pixel"] >= 10e3]) == pytest.approx(1, abs=0.15)
     assert not heights["quality_flag"][2:-2].any()
+
+
+def test_the_speckle_of_a_calm_sea_is_not_taken_for_groups_of_waves(fly):
+    heights = fly(3240).heights()
+    error = heights["height"] / heights["height_uncertainty"]
+    assert rms(error[2:-2, :, heights["pixel"] >= 10e3]) == pytest.approx(1, abs=0.08)
