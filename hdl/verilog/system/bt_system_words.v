@@ -77,7 +77,7 @@ module bt_system_words (
       if (in_doubt && hand_doppler[0] != land) adrift <= 1'b1;
       in_doubt <= 1'b0;
     end
-    if (echo_settles && !echo_stored) touched[swath] <= 1'b1;
+    if (echo_settles && !echo_stored) touched <= touched | {swath, !swath};
     if (opens) begin
       block_held <= too_few;
       steered <= touched | {2{began_stale || lacks_word}};
