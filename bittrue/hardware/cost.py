@@ -114,6 +114,13 @@ def _geometry(bits: Mapping[str, int]) -> Cost:
     return Cost(sum(_limbs(*pair) for pair in products))
 
 
+def _system_buffers(config: Config) -> Cost:
+    """Two periods' pulses, the output's FIFO, and a parity bit for each entry of a large table."""
+    size, radar = config.range_compression.fft_size, config.radar
+    samples = (2 << growth(radar.samples)) + (4 << growth(config.calibration.samples))
+    return Cost(0, samples * 4 * radar.adc_bits + size * 65 + 4 * size + radar.bins)
+
+
 def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
     """`hardware_cost` with other widths, and without the time that a new `Config` takes."""
     size, bins, adc = config.range_compression.fft_size, config.radar.bins, config.radar.adc_bits
@@ -170,7 +177,8 @@ def costs_with(config: Config, bits: Mapping[str, int]) -> dict[str, Cost]:
     }
     # The top has a compressor for each channel, and one line of delays.
     twice = costs["range_compressor"] + Cost(0, bins * bits["delay"])
-    return costs | {"obp": sum((cost for name, cost in costs.items() if name != "fft"), twice)}
+    top = sum((cost for name, cost in costs.items() if name != "fft"), twice)
+    return costs | {"obp": top, "obp_system": top + _system_buffers(config)}
 
 
 def hardware_cost(config: Config) -> dict[str, Cost]:
