@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from bittrue.config import Config, load_config
@@ -11,7 +11,7 @@ from bittrue.config.load import parse_config
 from bittrue.config.schema import PULSES
 from bittrue.errors import InputError
 from bittrue.io.capture import Capture
-from bittrue.io.product import write_product
+from bittrue.io.product import at_prf, write_product
 from bittrue.stream.chunk import CodeError
 from bittrue.stream.model import Arrays, Model
 from bittrue.system.atomic import refuse_overwriting
@@ -30,6 +30,12 @@ class Summary:
     rows: int
     #: Real values clipped, by "block.stage". The golden model has no such stages.
     saturation: dict[str, int]
+    prf_hz: float = 0.0  #: as recorded in the product
+    #: Pulses filled and words used again. It is empty if the capture has no numbers or masks.
+    losses: dict[str, int] = field(default_factory=dict)
+    skipped_lines: int = 0  #: of the capture, before the run and after it
+    marked_rows: int = 0  #: of the interferogram, in either swath
+    marks: dict[str, int] = field(default_factory=dict)  #: those rows, by mark
 
 
 def _model(name: str, config: Config, threads: int | None) -> Model:
@@ -77,6 +83,7 @@ def process(
     config = load_config(config)
     refuse_overwriting(product, capture)
     with Capture(capture) as source:
+        config = at_prf(config, source.prf_hz(config), f"{source.path}: its block times")
         source.check(config)
         if source.lines < config.row_lines:
             raise InputError(
@@ -95,4 +102,6 @@ def process(
             writer.set_saturation(obp.saturation)
             if track is not None:
                 writer.set_track(track.of_rows(config, writer.counts["interferogram"]))
-    return Summary(lines, writer.counts["interferogram"], obp.saturation)
+        losses = source.losses, sum(source.skipped), writer.marked_rows, dict(writer.marks)
+    rows = writer.counts["interferogram"]
+    return Summary(lines, rows, obp.saturation, config.radar.prf_hz, *losses)

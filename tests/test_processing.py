@@ -222,7 +222,7 @@ def test_the_wrong_file_is_named(folder):
     assert "No such file" in process(folder, source="absent.nc").stderr
     assert "is named twice" in process(folder, output="capture.nc").stderr
     with netCDF4.Dataset(folder / "capture.nc", "a") as dataset:
-        dataset.format_version = 2
+        dataset.format_version = 3
     assert (
-        "format_version: is 2, and this release of bittrue reads up to 1" in process(folder).stderr
+        "format_version: is 3, and this release of bittrue reads up to 2" in process(folder).stderr
     )

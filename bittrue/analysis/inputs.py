@@ -37,6 +37,7 @@ _USUAL_LINES = 648
 _MOST_HELD_VALUES = 1 << 26
 #: The shortest Doppler interval.
 _LEAD_IN_LINES = 2 * PULSES
+_NEEDS_ALL = "an analysis of the words needs a run with no loss"
 
 
 def run_length(config: Config, lines: int | None = None) -> int:
@@ -123,6 +124,8 @@ def lead_in(source: Source) -> Source:
 
 def simulated(config: Config, scene: Scene, lines: int, seed: int, threads: int | None) -> Source:
     """A scene as it reaches the ADC, with a lead-in."""
+    if scene.lossy:
+        raise InputError(f"the scene drops pulses or words, and {_NEEDS_ALL}")
 
     def play() -> Iterator[Chunk]:
         for chunk in chunks(config, scene, lines, seed, threads=threads, quantize=False):
@@ -153,11 +156,18 @@ def recorded(path: str | os.PathLike[str], config: Config, most: int | None) -> 
 
     def play() -> Iterator[Chunk]:
         with Capture(path) as capture:
-            yield from first_lines(capture.chunks(config), lines)
+            yield from map(Chunk.without_timeline, first_lines(capture.chunks(config), lines))
 
     with Capture(path) as capture:
         capture.check(config)
         lines, channels = min(most or capture.lines, capture.lines), capture.channels()
+        if any(capture.losses.values()):
+            for chunk in first_lines(capture.chunks(config), lines):
+                if any(chunk.arrays()[name].any() for name in ("pulse_lost", "word_lost")):
+                    raise InputError(
+                        f"{capture.path}: has lost pulses or words, and {_NEEDS_ALL}; "
+                        "--lines can stop before the first"
+                    )
         # Only heights need a whole row.
         needed = config.row_lines if len(channels) > 1 else 1
         if capture.lines < needed:

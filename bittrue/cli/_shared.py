@@ -59,3 +59,9 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
             progress.update(task, completed=done, total=total, visible=True)
 
         yield report
+
+
+def print_marks(rows: int, marks: dict[str, int]) -> None:
+    """How many of a product's rows are marked, and with what."""
+    each = ", ".join(f"{count} {name}" for name, count in marks.items())
+    click.echo(f"{rows} rows are marked" + f": {each}" * bool(each))

@@ -10,6 +10,7 @@ from bittrue.cli._shared import (
     FILE,
     config_option,
     json_option,
+    print_marks,
     print_table,
     progress_bar,
     write_json,
@@ -44,6 +45,12 @@ def command(
             capture, output, config_source, model=model, threads=threads, progress=report
         )
     click.echo(f"{output}: {summary.rows} rows from {summary.lines} lines")
+    if losses := summary.losses:
+        click.echo(
+            f"filled {losses['filled_echoes']} echoes and {losses['filled_calibration']} "
+            f"calibration pulses; {losses['stale_words']} blocks had no word"
+        )
+        print_marks(summary.marked_rows, summary.marks)
     if summary.saturation:
         print_table(["stage", "saturations"], summary.saturation.items())
     if clipped := sum(summary.saturation.values()):

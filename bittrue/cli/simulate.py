@@ -40,6 +40,9 @@ def _list_keys(context: click.Context, _: click.Parameter, wanted: bool) -> None
 @click.option("--snr", "snr_db", type=float, help="At the elevation beam's peak, dB.")
 @click.option("--height", "height_m", type=float, help="Of the sea or the point, m. Default: 0.")
 @click.option("--swh", "swh_m", type=float, help="Significant wave height, m. Default: 2.8.")
+@click.option("--drop", type=float, help="The share of pulses to lose at random, such as 0.001.")
+@click.option("--drop-lines", metavar="FIRST:END,...", help="Lines to lose whole.")
+@click.option("--drop-words", metavar="FIRST:END,...", help="Blocks whose word is lost.")
 @antenna_options
 @click.option("--orbit", type=FILE, help="Rows of seconds, [longitude, latitude,] altitude in m.")
 @click.option("--surface", type=FILE, help="Rows of seconds, height[, land]; or a grid.")
@@ -82,3 +85,5 @@ def command(
         f"{output}: {lines} lines at {summary.level_dbfs:.1f} dBFS; "
         f"the ADC clipped {summary.clipped} values ({clipped:.3%})"
     )
+    if scene.lossy:
+        click.echo(f"dropped {summary.dropped_pulses} pulses and {summary.dropped_words} words")

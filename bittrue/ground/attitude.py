@@ -70,7 +70,7 @@ def offsets(rows: Rows) -> Offsets:
     """Fit each band's powers as noise plus a spectrum that may be moved."""
     config, view = rows.config, rows.nominal
     mean = rows.power.mean(axis=2)
-    looks = rows.range.looks * ((mean > 0) & ~bright(rows))
+    looks = rows.range.looks * ((mean > 0) & ~bright(rows) & rows.sound[:, :, 0])
     pixels = np.arange(mean.shape[-1])
     band = pixels * _BANDS // len(pixels) == np.arange(_BANDS)[:, None]
     count = looks @ band.T
@@ -127,7 +127,7 @@ def ambiguity(rows: Rows) -> tuple[Floats, Floats]:
     lever = -apart * view.kappa * per_prf**2 * view.orbit / (view.down * view.sphere)
     # Where the applied Doppler is far off, some neighbours look a PRF apart, and their phase wraps.
     beside = np.abs(apart / np.diff(beam_offsets(config)).mean() - 1) < 0.7
-    weights = beside * np.abs(pairs) ** 2 * rows.range.looks[:, None] * lever
+    weights = (beside & rows.sound) * np.abs(pairs) ** 2 * rows.range.looks[:, None] * lever
     moments, sizes = (np.sum(weights * values, axis=2) for values in (np.angle(pairs), lever))
     total = np.maximum(sizes.sum(axis=-1), 1e-100)
     prfs = moments.sum(axis=-1) / total
@@ -153,7 +153,9 @@ def fit(instrument: Instrument, stated: Floats, span: slice) -> Floats:
         )
 
     follow_the_powers()
-    samples = np.unique(np.linspace(span.start, span.stop - 1, 5).astype(np.int64))
+    sound = instrument.history.sound[span].any(axis=1)
+    usable = span.start + np.flatnonzero(sound | ~sound.any())
+    samples = np.unique(usable[np.linspace(0, len(usable) - 1, 5).astype(np.int64)])
     # Far from the right PRF the slope is only roughly in proportion, so it is asked again.
     for _ in range(3):
         votes = [ambiguity(Rows(instrument, slice(row, row + 1), angles)) for row in samples]

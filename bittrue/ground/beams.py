@@ -66,7 +66,8 @@ def beam_heights(rows: Rows) -> BeamHeights:
     height = view.topography + _height(view, beams.across, shift) - _misregistration(rows, shift)
 
     coherence = np.minimum(np.abs(rows.coherence), 1)
-    squared = _pool(coherence**2) / np.maximum(_pool(valid), 1)
+    share = np.where(rows.sound, 1, 1e-9)
+    squared = _pool(share * coherence**2) / np.maximum(_pool(share * valid), 1e-9)
     squared -= (1 - squared) ** 2 / response.looks[:, None]  # the estimate's own bias
     geometric = np.maximum(np.abs(response.coherence[:, None]), _LEAST_COHERENCE)
     rest = np.minimum(np.sqrt(np.maximum(squared, 0)) / geometric, np.abs(beams.coherence))
@@ -83,6 +84,7 @@ def beam_heights(rows: Rows) -> BeamHeights:
         | Flag.BEAMS_DISAGREE * (np.abs(prfs) > 0.4 + 3 * deviation)[..., None]
         | Flag.DOUBTFUL_FRINGE * found.doubtful
         | Flag.FAR_FROM_REFERENCE * found.steep
+        | Flag.MARKED_ROW * rows.marked[:, :, 0]
     )
     flags = np.broadcast_to(flags[:, :, None], valid.shape)
     height = np.where(valid, height, 0)

@@ -120,6 +120,12 @@ def align(
     return _resample(beams, np.where(stand_in, inside, rows), 0, along), rows
 
 
+def reaches(marked: NDArray[np.bool_], rows: Floats) -> NDArray[np.bool_]:
+    """[row, swath, pixel] where a beam, taken at the fractional `rows`, reads a `marked` row."""
+    taps = (np.clip(np.floor(rows).astype(np.int64) + tap, 0, len(rows) - 1) for tap in _TAPS)
+    return np.asarray(np.any([np.take_along_axis(marked, tap, 0) for tap in taps], axis=(0, 3)))
+
+
 def combine(config: Config, response: RangeResponse, beams: BeamHeights, rows: Floats) -> Heights:
     """The maximum-likelihood mean of Appendix B for each [row, swath, pixel], after `align`."""
     along = partial(windows.along_correlation, config)

@@ -11,13 +11,19 @@ from bittrue.ground.view import Floats, View
 from bittrue.io.netcdf import reading
 from bittrue.io.product import Product
 from bittrue.stream.chunk import check_geometry
+from bittrue.stream.losses import Mark
+
+#: A row with more of its pulses filled is left out of the fits.
+_MOST_FILLED = 0.005
 
 
-def _slope(values: Floats) -> Floats:
-    """Change per row; zero if there is only one."""
+def _slope(values: Floats, known: NDArray[np.bool_]) -> Floats:
+    """Change per row, from the rows that are `known` if two are; zero if there is only one row."""
     if len(values) < 2:
         return np.zeros(len(values))
-    return np.asarray(np.gradient(values, edge_order=2 if len(values) > 2 else 1))
+    rows = np.flatnonzero(known | (known.sum() < 2))
+    slope = np.gradient(values[rows], rows, edge_order=2 if len(rows) > 2 else 1)
+    return np.asarray(np.interp(np.arange(len(values)), rows, slope))
 
 
 class History:
@@ -33,7 +39,19 @@ class History:
             name: product.values(f"reference_{name}")
             for name in ("altitude", "topography", "window_start")
         }
-        self._applied = product.values("doppler_applied")
+        flags, filled = product.marks("interferogram")
+        #: [row, swath]. A row that has only the mark DOPPLER is right for the Doppler recorded.
+        self.marked = flags & ~int(Mark.DOPPLER) != 0
+        #: [row, swath] where a row is good enough to fit the attitude and the waves to.
+        self.sound = flags & ~int(Mark.DOPPLER | Mark.FILLED) == 0
+        self.sound &= filled <= _MOST_FILLED * config.row_lines
+        fresh = ~np.any(flags & int(Mark.STALE_WORD | Mark.MISSING), axis=1)
+        # The Doppler before stands in for one that was lost. The rows that it steered are marked.
+        received = product.marks("doppler_applied")[0] & int(Mark.MISSING) == 0
+        last = np.maximum.accumulate(
+            np.where(received, np.arange(len(received)), received.argmax())
+        )
+        self._applied = product.values("doppler_applied")[last]
         self._first_blocks = product.values("doppler_first_line") // PULSES
         with reading(product.path, "the geometry"):
             check_geometry(lengths, config)
@@ -48,13 +66,14 @@ class History:
         centre = float(self._window @ np.arange(grid.window_blocks))
         shift = (centre - grid.window_blocks // 2) / grid.posting_blocks
         self.altitude, self.topography = (
-            lengths[name] + shift * _slope(lengths[name]) for name in ("altitude", "topography")
+            lengths[name] + shift * _slope(lengths[name], fresh)
+            for name in ("altitude", "topography")
         )
         self.window_start = lengths["window_start"]
         #: Between rows, s.
         period = self.period = grid.posting_blocks * PULSES / config.radar.prf_hz
         #: m/s
-        self.climb = _slope(self.altitude) / period
+        self.climb = _slope(self.altitude, fresh) / period
         radius = config.orbit.radius_m
         #: Between rows, m on the reference sphere.
         self.spacing = period * config.orbit.speed_m_s * radius / (radius + self.altitude)

@@ -65,6 +65,8 @@ class Rows:
         self.nominal = instrument.view(self._lengths)
         self.view = history.view(rows, self.nominal.ground_range)
         self._applied = history.applied(rows, self.nominal.ground_range)
+        #: [row, swath, 1, 1], as in `History`.
+        self.marked, self.sound = (v[rows, :, None, None] for v in (history.marked, history.sound))
         #: The geometric mean of the two channels.
         self.power = np.sqrt(
             np.abs(product.values("power_plus_y", rows) * product.values("power_minus_y", rows))

@@ -139,6 +139,7 @@ def ground(
             for first in range(0, total, step):
                 batch = retrieve(instrument, angles, first, min(first + step, total))
                 unfit = batch["quality_flag"] & (Flag.BEAM_POWERS | Flag.BEAMS_DISAGREE) > 0
+                unfit &= batch["quality_flag"] & Flag.MARKED_ROW == 0
                 unfit_rows += list(first + np.flatnonzero(unfit.mean(axis=(1, 2)) > 0.25)[:1])
                 if average_m is not None:
                     batch = combine.average(config, batch, box_rows, box_pixels)

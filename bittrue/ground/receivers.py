@@ -41,10 +41,18 @@ def designed_references(config: Config) -> Complexes:
     return tables.reference_functions(config.replace({"range_compression.reference": None}))
 
 
+def _average(product: Product, name: str, intervals: slice) -> Complexes:
+    """Over the pulses that came. It is zero, and so of no use, if less than half of them did."""
+    pulses = product.config.calibration.averaged_lines // (2 if name == "cal_rx" else 1)
+    came = 1 - product.marks(name, intervals)[1][..., None, None] / pulses
+    mean = product.values(name, intervals).view(np.complex128)[..., 0]
+    return np.asarray(np.divide(mean, came, np.zeros_like(mean), where=came >= 0.5))
+
+
 def _measure(product: Product, intervals: slice) -> Measurement:
     """The signal's path is the loopback's and calRx's, less the hyperbox that both go through."""
     config, size = product.config, product.config.range_compression.fft_size
-    paths = [product.values(name, intervals).view(np.complex128)[..., 0] for name in _PATHS]
+    paths = [_average(product, name, intervals) for name in _PATHS]
     paths[HYPERBOX] = np.repeat(paths[HYPERBOX][:, None], 2, axis=1)
     ideal = np.fft.fft(ideal_pulses(config), size)[:, None]
     matched, power = np.fft.fft(paths, size) * ideal.conj(), np.abs(ideal) ** 2

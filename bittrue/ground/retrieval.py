@@ -33,6 +33,8 @@ def retrieve(instrument: Instrument, angles: Floats, first: int, end: int) -> He
     heights = heights._replace(groups=groups, variance=noise)
     aligned, sources = combine.align(config, heights, rows.ahead(), beyond)
     out = combine.combine(config, rows.range, aligned, sources)
+    if rows.marked.any():
+        out["quality_flag"] |= Flag.MARKED_ROW * combine.reaches(rows.marked, sources)
     waves.add_errors(rows, aligned, variance, out)
 
     # A surface above the reference is seen farther out at the same range (§7.3).

@@ -27,7 +27,7 @@ def wave_variance(rows: Rows, beams: BeamHeights) -> tuple[Floats, Floats]:
     power N is the same in every beam and pixel, so the two can be told apart.
     """
     view, looks, valid = rows.view, rows.range.looks[:, None], beams.valid & (beams.flags == 0)
-    valid = np.where(valid.any(axis=(2, 3), keepdims=True), valid, beams.valid)
+    valid = np.where(valid.any(axis=(2, 3), keepdims=True), valid, beams.valid) & rows.sound
     count = pooled(valid, POOLED_HEIGHT)
 
     def mean(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from bittrue.fixed import portable
 from bittrue.fixed.format import Format
 from bittrue.hardware.block import Case
 from bittrue.hardware.segments import Segment
-from bittrue.stream.chunk import Chunk
+from bittrue.stream.chunk import PER_LINE, Chunk
 
 Codes = NDArray[np.int64]
 #: Takes a generator, the shape without its iq axis, and the format.
@@ -91,8 +91,7 @@ def first_lines(chunks: Iterable[Chunk], lines: int) -> Iterator[Chunk]:
     """The chunks that hold the first `lines` lines, the last one cut to length."""
     for chunk in chunks:
         head = chunk.blocks(0, -(-lines // PULSES))
-        calibration = None if head.calibration is None else head.calibration[:lines]
-        yield replace(head, echo=head.echo[:lines], calibration=calibration)
+        yield replace(head, **{n: v[:lines] for n, v in head.arrays().items() if n in PER_LINE})
         lines -= chunk.lines
         if lines <= 0:
             return

@@ -1,5 +1,6 @@
 """Range compression alone, for recordings that the rest of the chain does not suit."""
 
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -40,6 +41,8 @@ def compress_capture(path: Path, output: Path, config: Config) -> Compressed:
     saturation = Saturation()
     with Capture(path) as capture, atomic_file(output) as partial, partial.open("wb") as file:
         capture.check(config)
+        if lost := capture.losses.get("filled_echoes"):
+            warnings.warn(f"{path}: {lost} echoes were lost, and are zeros", stacklevel=2)
         attributes, bins = capture.attributes, config.radar.bins
         segments = int(attributes.get("segments_per_line", 1))
         if segments > 1:

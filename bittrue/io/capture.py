@@ -2,6 +2,7 @@
 
 import math
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,10 +19,19 @@ from bittrue.errors import InputError
 from bittrue.io.channels import Channels, channels_in_echoes, stated_channels
 from bittrue.io.navigation import NadirTrack, read_track, write_track
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
-from bittrue.stream.chunk import CODES as PER_LINE
-from bittrue.stream.chunk import Chunk, check_geometry, check_shapes
+from bittrue.io.timeline import Timeline
+from bittrue.stream.chunk import (
+    CODES,
+    ECHO,
+    PER_LINE,
+    TIMELINE,
+    Chunk,
+    check_geometry,
+    check_shapes,
+)
 
-FORMAT_VERSION = 1
+#: Of a capture that has any of `_NUMBERED`. Any other is version 1.
+FORMAT_VERSION = 2
 
 _REQUIRED = ("echo", "altitude", "topography", "window_start")
 #: Dimensions, type, units and meaning of each variable.
@@ -43,7 +53,13 @@ _VARIABLES = {
         "1",
         "ADC codes of TxLB, then of calRx (even lines) or calHB (odd lines)",
     ),
+    "pulse_lost": (("line", "swath", "pulse"), "i1", "1", "1 if lost: TxLB, calRx or calHB, echo"),
+    "word_lost": (("block",), "i1", "1", "1 if the block's word was lost"),
+    "block_number": (("block",), "i8", "1", "the radar's number of the block"),
+    "block_time": (("block",), "i8", "ns", "time in the block's word"),
+    "pulse_number": (("line",), "i8", "1", "the radar's number of the line"),
 }
+_NUMBERED = (*TIMELINE, "pulse_number")
 _FILL = netCDF4.default_fillvals["i2"]
 _BLOCKS_CHECKED_AT_ONCE = 1 << 16
 # From this many codes on, the direct way of reading them repays the time to load it.
@@ -61,6 +77,8 @@ class Capture:
             with reading(self.path, "the capture"):
                 self._variables = self._find_variables()
                 check_shapes(self._shapes(), None)
+                self._timeline = self._read_timeline()
+            self._say_what_is_skipped()
         except BaseException:
             self._dataset.close()
             raise
@@ -71,21 +89,65 @@ class Capture:
             if name not in found:
                 raise InputError(f"has no variable {name}; a capture needs {', '.join(_REQUIRED)}")
         for name, variable in found.items():
-            if name == "land" and isinstance(variable.datatype, netCDF4.EnumType):
+            if _VARIABLES[name][1] == "i1" and isinstance(variable.datatype, netCDF4.EnumType):
                 continue  # how h5py stores booleans
-            kinds, wanted = ("iu", "integer ADC codes") if name in PER_LINE else ("iuf", "numbers")
+            kinds, wanted = ("iu", "integer ADC codes") if name in CODES else ("iuf", "numbers")
+            if name in _NUMBERED:
+                kinds, wanted = "iu", "integers"
             if not isinstance(variable.datatype, np.dtype) or variable.datatype.kind not in kinds:
                 raise InputError(f"{name}: holds {variable.dtype}, not {wanted}")
             # Per-block values may be packed or have gaps, as CF allows. Codes are taken as stored.
-            variable.set_auto_maskandscale(name not in PER_LINE)
+            variable.set_auto_maskandscale(name not in CODES + _NUMBERED)
             # A piece that lies within one block is read only once, and would just fill the cache.
             piece = variable.chunking()
-            if name in PER_LINE and isinstance(piece, list) and PULSES % piece[0] == 0:
+            if name in CODES and isinstance(piece, list) and PULSES % piece[0] == 0:
                 variable.set_var_chunk_cache(size=0)
         return found
 
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return {name: variable.shape for name, variable in self._variables.items()}
+
+    def _integers(self, name: str) -> NDArray[Any]:
+        """A whole variable of the timeline. Numbers and times never pass through floats."""
+        variable, (_, dtype, units, _), pieces = self._variables[name], _VARIABLES[name], []
+        if {"scale_factor", "add_offset"} & set(variable.ncattrs()):
+            raise InputError(
+                f"{name}: must hold plain integers, with no scale_factor or add_offset"
+            )
+        stated = str(getattr(variable, "units", units))
+        if units == "ns" and stated.partition(" since ")[0] not in ("ns", "nanoseconds"):
+            raise InputError(f"{name}: is in {stated:.60}, not ns")
+        most = {"block_time": 2**63 - 1}.get(name, 1 if dtype == "i1" else 2**56)
+        for first in range(0, len(variable), _BLOCKS_CHECKED_AT_ONCE):
+            values = np.asarray(variable[first : first + _BLOCKS_CHECKED_AT_ONCE])
+            if name.endswith("_number") and values.dtype.str[1:] == "i4":
+                values = values.astype(np.uint32)  # the bits of the core's own counter
+            wrong = (values < 0) | (values > most)
+            if name == "block_time" and "word_lost" in self._variables:
+                wrong &= np.asarray(self._variables["word_lost"][first : first + len(wrong)]) == 0
+            for bad in np.argwhere(wrong)[:1]:
+                raise InputError(
+                    f"{name}: entry {first + bad[0]} is {values[tuple(bad)]}, outside 0 to {most}"
+                )
+            pieces.append(values.astype(dtype))
+        if not pieces:
+            raise InputError(f"{name}: is empty")
+        return np.concatenate(pieces)
+
+    def _read_timeline(self) -> Timeline | None:
+        found = {name: self._integers(name) for name in _NUMBERED if name in self._variables}
+        lines = len(self._variables["echo"])
+        return Timeline(found, lines, "calibration" in self._variables) if found else None
+
+    def _say_what_is_skipped(self) -> None:
+        before, after = self.skipped
+        causes = (
+            f"the first {before} lines, before the core could lock on" * bool(before),
+            f"the last {after} lines, which have no word or no pulse" * bool(after),
+        )
+        if before or after:
+            skipped = ", and ".join(filter(None, causes))
+            warnings.warn(f"{self.path}: skipping {skipped}", stacklevel=1)
 
     def __enter__(self) -> "Capture":
         return self
@@ -99,7 +161,25 @@ class Capture:
 
     @property
     def lines(self) -> int:
-        return int(self._variables["echo"].shape[0])
+        """Of the run: with those that are filled, and without those that are skipped."""
+        return len(self._variables["echo"]) if self._timeline is None else self._timeline.lines
+
+    @property
+    def skipped(self) -> tuple[int, int]:
+        """The file's lines before the run, and after it."""
+        lines = len(self._variables["echo"])
+        taken = range(lines) if self._timeline is None else self._timeline.taken
+        return taken.start, lines - taken.stop
+
+    @property
+    def losses(self) -> dict[str, int]:
+        """Counts of what the core fills. It is empty if the capture has no numbers or masks."""
+        return {} if self._timeline is None else self._timeline.losses
+
+    def prf_hz(self, config: Config) -> float:
+        """That of `config`, unless the block times clearly give another."""
+        stated = config.radar.prf_hz
+        return stated if self._timeline is None else self._timeline.prf_hz(stated)
 
     @property
     def samples(self) -> int:
@@ -119,7 +199,7 @@ class Capture:
         if stated is not None and len(stated) == 1:
             return stated
         blocks = range(-(-self.lines // PULSES))
-        return channels_in_echoes(self._read("echo", block, block + 1) for block in blocks)
+        return channels_in_echoes(self._lines(block, block + 1, "echo")["echo"] for block in blocks)
 
     def truth(self) -> dict[str, Any]:
         """What the simulator knew: the variables and attributes of the `truth` group, if any."""
@@ -132,31 +212,59 @@ class Capture:
     def track(self) -> NadirTrack | None:
         """Nadir at the middle line of each block, if the capture has it."""
         with reading(self.path, "the track"):
-            return read_track(self._dataset, -(-self.lines // PULSES))
+            track = read_track(self._dataset, len(self._variables["altitude"]))
+        if track is None or self._timeline is None:
+            return track
+        words, places = self._timeline.between_words()
+        return track.take(words).at(places)
 
-    def _read(self, name: str, first_block: int, end_block: int) -> NDArray[Any]:
+    def _codes(self, name: str, lines: range, lost: Any = None) -> NDArray[Any]:
+        """Lines of the file, with zeros for whatever it holds in the pulses that are `lost`."""
         with reading(self.path, name):
-            if name in PER_LINE:
-                first, end = first_block * PULSES, min(end_block * PULSES, self.lines)
-                codes = None if self._pieces is None else self._pieces.read(name, first, end)
-                if codes is None:
-                    codes = self._variables[name][first:end]
-                lines = codes.reshape(len(codes), -1)
-                for line in np.flatnonzero(lines[:, 0] == _FILL):
-                    if (lines[line] == _FILL).all():
-                        raise InputError(
-                            f"{name}: line {first + line} is missing; "
-                            "the file is corrupt or was never finished"
-                        )
-                return np.asarray(codes, codes.dtype.newbyteorder("="))
-            values = self._variables[name][first_block:end_block]
-            return np.ma.filled(values.astype(np.float64), np.nan)
+            first, end = lines.start, lines.stop
+            codes = None if self._pieces is None else self._pieces.read(name, first, end)
+            if codes is None:
+                codes = self._variables[name][first:end]
+            if lost is not None:
+                codes[lost] = 0
+            flat = codes.reshape(len(codes), -1)
+            for line in np.flatnonzero(flat[:, 0] == _FILL):
+                if (flat[line] == _FILL).all():
+                    raise InputError(
+                        f"{name}: line {first + line} is missing; "
+                        "the file is corrupt or was never finished"
+                    )
+            return np.asarray(codes, codes.dtype.newbyteorder("="))
+
+    def _lines(self, first_block: int, end_block: int, *names: str) -> dict[str, NDArray[Any]]:
+        """The codes of the run's blocks, and with a timeline their `pulse_lost`."""
+        first, end = first_block * PULSES, min(end_block * PULSES, self.lines)
+        if self._timeline is None:
+            return {name: self._codes(name, range(first, end)) for name in names}
+        lines, places, lost = self._timeline.pulses(first, end)
+        arrays: dict[str, NDArray[Any]] = {"pulse_lost": lost}
+        for name in names:
+            variable = self._variables[name]
+            arrays[name] = np.zeros((end - first, *variable.shape[1:]), variable.dtype.name)
+            if lines:
+                slots = ECHO if name == "echo" else slice(ECHO)
+                arrays[name][places] = self._codes(name, lines, lost[places][..., slots])
+        return arrays
 
     def _per_block(self, blocks: int) -> Iterator[tuple[int, dict[str, NDArray[Any]]]]:
         """The first of every `blocks` blocks, and their geometry."""
-        names = [name for name in self._variables if name not in PER_LINE]
-        for first in range(0, -(-self.lines // PULSES), blocks):
-            yield first, {name: self._read(name, first, first + blocks) for name in names}
+        names = [name for name in self._variables if name not in CODES + _NUMBERED]
+        total = -(-self.lines // PULSES)
+        for first in range(0, total, blocks):
+            end = min(first + blocks, total)
+            entries, arrays = np.arange(first, end), dict[str, NDArray[Any]]()
+            if self._timeline is not None:
+                entries, arrays = self._timeline.words(first, end)
+            for name in names:
+                with reading(self.path, name):
+                    values = self._variables[name][entries[0] : entries[-1] + 1]
+                arrays[name] = np.ma.filled(values.astype(np.float64), np.nan)[entries - entries[0]]
+            yield first, arrays
 
     def check(self, config: Config) -> None:
         """Check the shapes and all the geometry. Codes are checked as they are read."""
@@ -172,16 +280,22 @@ class Capture:
             from bittrue.io.pieces import Pieces
 
             self._pieces = Pieces(self.path)
-        names = [name for name in self._variables if name in PER_LINE]
+        names = [name for name in self._variables if name in CODES]
         for start, geometry in self._per_block(blocks * -(-_BLOCKS_CHECKED_AT_ONCE // blocks)):
             for at in range(0, len(geometry["altitude"]), blocks):
                 first = start + at
-                codes = {name: self._read(name, first, first + blocks) for name in names}
+                codes = self._lines(first, first + blocks, *names)
                 yield Chunk(**codes, **{n: v[at : at + blocks] for n, v in geometry.items()})
 
     def chunks(self, config: Config, blocks: int = 8) -> Iterator[Chunk]:
         """The whole capture, checked against `config`, `blocks` 9-line blocks at a time."""
         self.check(config)
+        if (prf := self.prf_hz(config)) != config.radar.prf_hz:
+            warnings.warn(
+                f"{self.path}: its block times give a PRF of {prf:.10g} Hz, but radar.prf_hz is "
+                f"{config.radar.prf_hz:.10g}",
+                stacklevel=1,
+            )
         for index, chunk in enumerate(self.unchecked_chunks(blocks)):
             with reading(self.path, "the capture"):
                 chunk.check(config, index * blocks * PULSES)
@@ -205,7 +319,7 @@ class CaptureWriter:
                 self._dataset.createDimension(dimension, size)
         # Checksums turn damaged data into an error, and a piece that is lost altogether reads as
         # the fill value, which no check accepts. One block is one piece.
-        piece = min(first, PULSES if name in PER_LINE else 1024)
+        piece = min(first, PULSES if name in CODES else 1024)
         variable = self._dataset.createVariable(
             name, dtype, dimensions, **checked_pieces(dtype, piece, *value.shape[1:])
         )
@@ -221,11 +335,17 @@ class CaptureWriter:
             self._names = set(arrays)
             for name, value in arrays.items():
                 self._create(name, value)
+            if chunk.has_timeline:
+                self._dataset.format_version = np.int32(FORMAT_VERSION)
         elif self._names != set(arrays):
             raise InputError(f"{', '.join(self._names ^ set(arrays))}: is in only some chunks")
         for name, value in arrays.items():
-            if name in PER_LINE and value.dtype != np.int16 and (value.astype("i2") != value).any():
+            if name in CODES and value.dtype != np.int16 and (value.astype("i2") != value).any():
                 raise InputError(f"{name}: holds values that are not 16-bit integer codes")
+            if name in TIMELINE and value.dtype.kind not in "biu":
+                raise InputError(f"{name}: holds {value.dtype}, not integers")
+            if name.endswith("_lost"):
+                value = value != 0
             first = self.written if name in PER_LINE else self.written // PULSES
             self._dataset[name][first : first + len(value)] = value
         self.written += chunk.lines
@@ -257,7 +377,7 @@ def write_capture(path: str | os.PathLike[str], lines: int) -> Iterator[CaptureW
     """Yield a writer for a capture of `lines` lines. The file appears once all are written."""
     if lines < 1:
         raise InputError(f"{path}: a capture needs at least one line, not {lines}")
-    with create_dataset(path, "capture", FORMAT_VERSION) as dataset:
+    with create_dataset(path, "capture", 1) as dataset:
         writer = CaptureWriter(dataset, lines)
         yield writer
         if writer.written != lines:

@@ -33,6 +33,7 @@ class Flag(IntEnum):
     DOUBTFUL_FRINGE = 128  #: the height may be a whole fringe off
     FAR_FROM_REFERENCE = 256  #: too far from the reference surface for this pixel's range
     UNCALIBRATED = 512  #: a reference was uploaded, and no calibration shows what it leaves
+    MARKED_ROW = 1024  #: it uses a row that lost pulses, a word or a packet, or that met an upset
 
 
 _FLAG = "quality_flag"

@@ -55,7 +55,10 @@ class NadirTrack(NamedTuple):
         """From a point for each block to one for each row, at the centre of its window."""
         grid = config.multilook
         centre = np.sum(tables.azimuth_window(config) * np.arange(grid.window_blocks))
-        blocks = centre + grid.posting_blocks * np.arange(rows)
+        return self.at(centre + grid.posting_blocks * np.arange(rows))
+
+    def at(self, blocks: Floats) -> "NadirTrack":
+        """At fractional indexes."""
         before = np.minimum(blocks.astype(np.int64), len(self.time) - 1)
         start, end = self.take(before), self.take(np.minimum(before + 1, len(self.time) - 1))
         _, _, step = _earth().inv(start.longitude, start.latitude, end.longitude, end.latitude)

@@ -5,8 +5,9 @@ the swath axis becomes the group, and a product that has none is written to both
 """
 
 import os
+import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
@@ -19,12 +20,14 @@ from numpy.typing import NDArray
 from bittrue.config import Config
 from bittrue.config.load import parse_config
 from bittrue.config.schema import BEAMS, CHANNELS, SWATHS
-from bittrue.errors import InputError
+from bittrue.errors import ConfigError, InputError
 from bittrue.io.channels import ATTRIBUTE, Channels, stated_channels
 from bittrue.io.navigation import NadirTrack, place_rows, read_track
 from bittrue.io.netcdf import checked_pieces, create_dataset, open_dataset, reading
+from bittrue.stream.losses import MARKED, STAMPS, Mark
 
-FORMAT_VERSION = 1
+#: Of a product that has `MARKS`. Any other is version 1.
+FORMAT_VERSION = 2
 
 
 class Variable(NamedTuple):
@@ -32,6 +35,7 @@ class Variable(NamedTuple):
     units: str | None  #: None if each coefficient has its own
     long_name: str
     per_swath: bool = True
+    counts: str | None = None  #: the type of integers that are the same from either model
 
 
 _MAP = ("row", "beam", "pixel")
@@ -50,7 +54,7 @@ VARIABLES = {
     "reference_window_start": Variable(("row",), "m", "range of bin 0 in that block", False),
     "doppler_estimate": Variable(_DOPPLER, None, f"made from this interval: {_COEFFICIENTS}"),
     "doppler_applied": Variable(_DOPPLER, None, f"used in this interval: {_COEFFICIENTS}"),
-    "doppler_first_line": Variable(("interval",), "1", "first line of the interval", False),
+    "doppler_first_line": Variable(("interval",), "1", "first line of the interval", False, "i8"),
     "doppler_miti": Variable(
         ("image_row", "image_pixel", "iq"), "1", "mean of a compressed line times conj(the next)"
     ),
@@ -59,6 +63,28 @@ VARIABLES = {
     "cal_tx_loopback": Variable(_CAL, "1", "mean transmit loopback pulse"),
     "cal_rx": Variable(_CAL, "1", "mean receiver calibration pulse"),
     "cal_hyperbox": Variable(_CAL, "1", "mean hyperbox calibration pulse of both swaths", False),
+}
+#: What a product has if its source says what was lost. It has all of them or none.
+MARKS = {
+    f"{name}_{part}": Variable(VARIABLES[name].dimensions[:1], "1", f"{text} {name}", each, dtype)
+    for name, each in MARKED.items()
+    for part, text, dtype in (
+        ("flags", "what has disturbed", "u1"),
+        ("filled", "pulses replaced by zeros in", "i4"),
+    )
+}
+#: Likewise, if its source has numbers and times.
+_STAMPS = {
+    name: Variable(("row",), units, f"{meaning} of the row's middle block", False, "i8")
+    for name, units, meaning in zip(
+        STAMPS, ("1", "ns", "1"), ("the radar's number", "time", "land flag"), strict=True
+    )
+}
+_ALL = VARIABLES | MARKS | _STAMPS
+#: The variables that share the marks of another.
+_MARKED_AS = {
+    **dict.fromkeys(("power_plus_y", "power_minus_y"), "interferogram"),
+    "power_squared_miti": "power_miti",
 }
 
 _UNITS = "coefficient_units"
@@ -89,6 +115,19 @@ def by_block(saturation: Mapping[str, int]) -> dict[str, int]:
     return dict(totals)
 
 
+def at_prf(config: Config, prf_hz: float, source: str) -> Config:
+    """The configuration to record, given the PRF that `source` shows. It warns of a change."""
+    if prf_hz == config.radar.prf_hz:
+        return config
+    found = f"{source} give a PRF of {prf_hz:.10g} Hz"
+    try:
+        changed = config.replace({"radar.prf_hz": prf_hz})
+    except ConfigError as error:
+        raise InputError(f"{found}, which cannot be used: {error}") from None
+    warnings.warn(f"{found}, which the product takes for {config.radar.prf_hz:.10g}", stacklevel=3)
+    return changed
+
+
 class ProductWriter:
     """Appends rows to the file that `write_product` opened."""
 
@@ -99,7 +138,10 @@ class ProductWriter:
         self._groups = [dataset.createGroup(swath) for swath in SWATHS]
         #: How many rows or intervals of each variable are taken.
         self.counts = dict.fromkeys(VARIABLES, 0)
-        self._held: dict[str, list[NDArray[Any]]] = {name: [] for name in VARIABLES}
+        self._held: dict[str, list[NDArray[Any]]] = {name: [] for name in _ALL}
+        #: Rows of the interferogram that have a mark in either swath, and that have each mark.
+        self.marked_rows = 0
+        self.marks: Counter[str] = Counter()
         sizes = _sizes(config)
         for group in self._groups:
             for name, size in sizes.items():
@@ -123,11 +165,10 @@ class ProductWriter:
     def _create(
         group: netCDF4.Group, name: str, shape: list[int], scale: Callable[[str], float] | None
     ) -> None:
-        spec = VARIABLES[name]
+        spec = _ALL[name]
         if spec.dimensions[0] not in group.dimensions:
             group.createDimension(spec.dimensions[0], None)
-        count = name == "doppler_first_line"
-        dtype = "f8" if scale is None and not count else "i8"
+        dtype = spec.counts or ("f8" if scale is None else "i8")
         rows = max(1, min(64, _CHUNK_BYTES // (8 * int(np.prod(shape)))))
         variable = group.createVariable(
             name,
@@ -139,12 +180,35 @@ class ProductWriter:
         )
         units = {"units": spec.units} if spec.units else {"coordinates": _UNITS}
         variable.setncatts(units | {"long_name": spec.long_name})
-        if scale is not None and not count:
+        if scale is not None and not spec.counts:
             variable.scale_factor = np.float64(scale(name))
+        if name.endswith("_flags"):
+            variable.flag_masks = np.array(list(Mark), dtype)
+            variable.flag_meanings = " ".join(str(mark.name).lower() for mark in Mark)
+
+    def add(self, names: Iterable[str]) -> None:
+        """Make it a product of version 2, with `MARKS`, and with the stamps if `names` has any."""
+        wanted = MARKS | (_STAMPS if _STAMPS.keys() & set(names) else {})
+        self._dataset.format_version = np.int32(FORMAT_VERSION)
+        for group in self._groups:
+            for name in wanted:
+                if name not in self.counts:
+                    self._create(group, name, [], None)
+            for name in VARIABLES:
+                if (own := _MARKED_AS.get(name, name)) in MARKED:
+                    group[name].ancillary_variables = f"{own}_flags {own}_filled"
+        self.counts = dict.fromkeys(wanted, 0) | self.counts
 
     def write(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         """Append rows. Names that are not products, such as taps, are passed over."""
-        for name in arrays.keys() & VARIABLES.keys():
+        names = arrays.keys() & _ALL.keys()
+        if names - self.counts.keys():
+            self.add(names)
+        for flags in arrays.get("interferogram_flags", ()):
+            marks = Mark(int(flags[0] | flags[1]))
+            self.marked_rows += bool(marks)
+            self.marks.update(str(mark.name).lower() for mark in marks)
+        for name in names:
             self._held[name].append(np.array(arrays[name]))
             self.counts[name] += len(arrays[name])
             if len(self._held[name]) == _WRITES_HELD:
@@ -154,13 +218,13 @@ class ProductWriter:
         if held := self._held[name]:
             rows, end = np.concatenate(held), self.counts[name]
             for swath, group in enumerate(self._groups):
-                values = rows[:, swath] if VARIABLES[name].per_swath else rows
+                values = rows[:, swath] if _ALL[name].per_swath else rows
                 group[name][end - len(rows) : end] = values
             held.clear()
 
     def flush(self) -> None:
         """Write the rows that are held."""
-        for name in VARIABLES:
+        for name in self.counts:
             self._flush(name)
 
     def set_track(self, track: NadirTrack) -> None:
@@ -182,7 +246,7 @@ def write_product(
     channels: Channels = CHANNELS,
 ) -> Iterator[ProductWriter]:
     """Yield a writer of codes that are each worth `scale(name)`, or with None, of golden values."""
-    with create_dataset(path, "product", FORMAT_VERSION) as dataset:
+    with create_dataset(path, "product", 1) as dataset:
         dataset.setncatts(
             {
                 "title": "KaRIn On-Board Processor products",
@@ -199,6 +263,8 @@ def write_product(
         fill = dataset[SWATHS[0]]["doppler_estimate"]._FillValue
         if missing > 0:
             writer.write({"doppler_estimate": np.full((missing, 2, 2), fill)})
+            names = writer.counts.keys() & {"doppler_estimate_flags", "doppler_estimate_filled"}
+            writer.write(dict.fromkeys(names, np.zeros(missing, np.int64)))
         writer.flush()
 
 
@@ -225,16 +291,19 @@ class Product:
                     for name, count in attributes.items()
                     if name.startswith(_SATURATION)
                 }
-                self._check_shapes()
+                #: The variables that it has.
+                self.names = self._check_shapes(attributes.get("format_version", 1) > 1)
         except BaseException:
             self._dataset.close()
             raise
 
-    def _check_shapes(self) -> None:
-        sizes = _sizes(self.config)
+    def _check_shapes(self, marked: bool) -> tuple[str, ...]:
+        sizes, groups = _sizes(self.config), self._dataset.groups
+        stamped = marked and any(_STAMPS.keys() & g.variables.keys() for g in groups.values())
+        wanted = VARIABLES | (MARKS if marked else {}) | (_STAMPS if stamped else {})
         for swath in SWATHS:
-            group = self._dataset.groups.get(swath)
-            for name, spec in VARIABLES.items():
+            group = groups.get(swath)
+            for name, spec in wanted.items():
                 if group is None or name not in group.variables:
                     raise InputError(f"has no variable {swath}/{name}")
                 shape = group[name].shape
@@ -242,6 +311,7 @@ class Product:
                 expected = tuple(sizes[dimension] for dimension in spec.dimensions)
                 if shape != expected:
                     raise InputError(f"{swath}/{name}: has shape {shape}, not {expected}")
+        return tuple(wanted)
 
     def __enter__(self) -> "Product":
         return self
@@ -269,7 +339,15 @@ class Product:
             # An interval with no estimate has none in either swath.
             if np.any(left != right if name == "doppler_estimate" else left | right):
                 raise InputError(f"{name}: has missing values; the file is corrupt")
-        return np.stack(swaths, axis=1) if VARIABLES[name].per_swath else swaths[0]
+        return np.stack(swaths, axis=1) if _ALL[name].per_swath else swaths[0]
+
+    def marks(self, name: str, rows: slice = slice(None)) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The flags of one of `MARKED`, and its pulses filled. A product with none has zeros."""
+        if f"{name}_flags" not in self.names:
+            zeros = np.zeros((self.count(name), 2)[: 1 + MARKED[name]], np.int64)[rows]
+            return zeros, zeros
+        flags, filled = (self.codes(f"{name}_{part}", rows) for part in ("flags", "filled"))
+        return flags.astype(np.int64), filled.astype(np.int64)
 
     def values(self, name: str, rows: slice = slice(None)) -> NDArray[np.float64]:
         """Physical values, from either model. A missing Doppler estimate is NaN."""

@@ -10,7 +10,7 @@ from bittrue.config import Config, load_config
 from bittrue.config.checks import check_upload
 from bittrue.errors import InputError
 from bittrue.fixed.format import Format
-from bittrue.hardware.block import TOP, find_block
+from bittrue.hardware.block import SYSTEM, TOP, find_block
 from bittrue.hardware.ports import MOST_LANE_BITS, SATURATION_COUNT, Stream
 from bittrue.hardware.top import registers
 from bittrue.predictor import averages, lines
@@ -52,6 +52,11 @@ class Predictor:
         lane_bits: int | None = None,
         calibration: bool = False,
     ) -> None:
+        if block == SYSTEM:
+            raise InputError(
+                f"{SYSTEM} has no predictor, since what it fills depends on when its inputs come; "
+                f"{TOP} has the same products, and `bittrue vectors {SYSTEM}` gives its packets"
+            )
         if block not in ENGINES:
             raise InputError(f"there is no block {block!r}; the blocks are {', '.join(ENGINES)}")
         if calibration and block != TOP:

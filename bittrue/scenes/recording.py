@@ -12,6 +12,7 @@ from bittrue.io.capture import write_capture
 from bittrue.scenes.scene import Scene
 from bittrue.scenes.simulator import Simulator
 from bittrue.scenes.truth import write_truth
+from bittrue.stream.chunk import ECHO
 from bittrue.system.atomic import refuse_overwriting
 
 
@@ -20,8 +21,10 @@ class Summary:
     """What `simulate` made."""
 
     lines: int
-    level_dbfs: float  #: measured over all the echo codes
+    level_dbfs: float  #: measured over all the echoes that are not lost
     clipped: int  #: I and Q values that the ADC limited
+    dropped_pulses: int = 0
+    dropped_words: int = 0
 
 
 def simulate(
@@ -38,15 +41,21 @@ def simulate(
     config = load_config(config)
     refuse_overwriting(path, *scene.files)
     simulator = Simulator(config, scene, lines, seed)
-    energy = 0
+    energy = words = 0
+    lost = np.zeros(3, np.int64)
     with write_capture(path, lines) as writer:
         for chunk in simulator.chunks(threads):
             writer.write(chunk)
             energy += int(np.square(chunk.echo, dtype=np.int32).sum(dtype=np.int64))
+            if chunk.pulse_lost is not None and chunk.word_lost is not None:
+                lost += chunk.pulse_lost.sum(axis=(0, 1))
+                words += int(chunk.word_lost.sum())
             if progress is not None:
                 progress(writer.written, lines)
         if (track := simulator.track.nadir_track(np.arange(-(-lines // PULSES)))) is not None:
             writer.write_track(track)
         write_truth(writer, simulator)
-    power = energy / (lines * 8 * config.radar.samples) / config.adc.max_code**2
-    return Summary(lines, float(10 * np.log10(power)) if power else -np.inf, simulator.clipped)
+    echoes = 2 * lines - int(lost[ECHO])
+    power = energy / (echoes * 4 * config.radar.samples) / config.adc.max_code**2
+    level = float(10 * np.log10(power)) if power else -np.inf
+    return Summary(lines, level, simulator.clipped, int(lost.sum()), words)

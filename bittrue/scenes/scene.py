@@ -33,6 +33,10 @@ class Scene(Antenna):
     )
     calibration: bool = Field(True, description="Whether there are calibration pulses.")
 
+    drop: float = Field(0.0, ge=0, le=0.9, description="The share of pulses lost at random.")
+    drop_lines: str = Field("", description="Lines that are lost whole, such as 100:120,400.")
+    drop_words: str = Field("", description="Blocks whose word is lost, such as 7,20:22.")
+
     receiver_gain_db: float = Field(0.0, ge=-6, le=6, description="Of plus_y over minus_y.")
     receiver_delay_s: float = Field(0.0, ge=-2e-9, le=2e-9, description="Of plus_y after minus_y.")
     receiver_phase_rad: float = Field(0.0, ge=-7, le=7, description="Of plus_y over minus_y.")
@@ -84,6 +88,11 @@ class Scene(Antenna):
     start_s: float | None = Field(
         None, description="Time of line 0 in those files. Default: the first that both cover."
     )
+
+    @property
+    def lossy(self) -> bool:
+        """Whether pulses or words are dropped."""
+        return bool(self.drop or self.drop_lines or self.drop_words)
 
     @property
     def noisy(self) -> bool:

@@ -14,6 +14,7 @@ from bittrue.fixed import portable
 from bittrue.scenes import electronics
 from bittrue.scenes.antenna import attitude
 from bittrue.scenes.beam import Beam
+from bittrue.scenes.drops import Drops
 from bittrue.scenes.echo import SIDES, point_echo
 from bittrue.scenes.scene import Scene
 from bittrue.scenes.sea import HOP, Sea
@@ -23,7 +24,7 @@ from bittrue.stream.chunk import Chunk
 from bittrue.system.parallel import ordered_map
 
 # Every draw has its own stream, so no result depends on the order of the work.
-_WAVES, _SPECKLE, _NOISE, _CALIBRATION = range(4)
+_WAVES, _SPECKLE, _NOISE, _CALIBRATION, _DROPS = range(5)
 
 
 class Simulator:
@@ -137,17 +138,19 @@ class Simulator:
 
     def chunks(self, threads: int | None, quantize: bool = True) -> Iterator[Chunk]:
         """The capture, HOP lines at a time."""
+        drops = Drops(self.config, self.scene, self.lines)
         segments = ordered_map(self._work, range(-(-self.lines // HOP) + 1), threads)
         _, carried, _ = next(segments)
         for index, (echo, after, pulses) in enumerate(segments):
             echo += carried
             carried = after
             blocks = index * HOP // PULSES + np.arange(-(-len(echo) // PULSES))
-            yield Chunk(
+            chunk = Chunk(
                 echo=self._sample(echo, quantize),
                 calibration=None if pulses is None else self._sample(pulses, quantize),
                 **self.track.uplink(blocks),
             )
+            yield drops(chunk, self._rng(_DROPS, index)) if self.scene.lossy else chunk
 
 
 def chunks(

@@ -62,6 +62,10 @@ class Chunk:
     def has_timeline(self) -> bool:
         return any(getattr(self, name) is not None for name in TIMELINE)
 
+    def without_timeline(self) -> "Chunk":
+        """For a processor that is not told of losses."""
+        return Chunk(**{n: v for n, v in self.arrays().items() if n not in TIMELINE})
+
     def arrays(self) -> dict[str, NDArray[Any]]:
         """The variables that are present, by name."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -97,6 +101,12 @@ def check_shapes(shapes: dict[str, tuple[int, ...]], config: Config | None) -> N
             "is this the right --config?"
         )
     lines, blocks = echo[0], -(-echo[0] // PULSES)
+    owner = f"{lines} lines"
+    if "pulse_number" in shapes:  # a recorder's file, which has only what came
+        if len(shapes.get("block_number", ())) != 1:
+            raise InputError("pulse_number: needs block_number, to say which blocks have a word")
+        blocks = shapes["block_number"][0]
+        owner += f" and {blocks} block numbers"
     for name, shape in shapes.items():
         expected: tuple[int, ...] = (blocks, 2, 2) if name == "doppler_prediction" else (blocks,)
         if name == "calibration":
@@ -104,8 +114,10 @@ def check_shapes(shapes: dict[str, tuple[int, ...]], config: Config | None) -> N
             expected = (lines, 2, 2, 2, *samples, 2)
         if name == "pulse_lost":
             expected = (lines, 2, 3)
+        if name == "pulse_number":
+            expected = (lines,)
         if name != "echo" and shape != expected:
-            raise InputError(f"{name}: has shape {shape}, but {lines} lines need {expected}")
+            raise InputError(f"{name}: has shape {shape}, but {owner} need {expected}")
 
 
 def _check_codes(

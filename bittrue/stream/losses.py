@@ -45,6 +45,10 @@ MARKED = {
 #: For each row of the interferogram: the number, time and land flag of its middle block.
 STAMPS = ("reference_block", "reference_time", "reference_land")
 NANOSECONDS = 10**9
+#: The radar's numbers of lines and of blocks wrap here.
+WRAP = 2**32
+#: The most lines in a row that the core fills, unless it is told otherwise.
+LONGEST_GAP = 1023
 
 _WORD = ("altitude", "topography", "window_start", "land", "doppler_prediction", "block_time")
 
@@ -168,7 +172,8 @@ class Ledger:
         lost, stale = arrays["pulse_lost"], bool(arrays["word_lost"][0])
         land = block.land is not None and bool(block.land[0])
         echoes = lost[..., ECHO].sum(axis=0)
-        self._stamps.append((arrays["block_number"][0], arrays["block_time"][0], land))
+        number = int(arrays["block_number"][0]) % WRAP
+        self._stamps.append((number, int(arrays["block_time"][0]), land))
         parts = [*self._doppler(config, echoes, stale, land)]
         parts += self._averages(config, echoes, stale)
         if block.calibration is not None:

@@ -16,6 +16,7 @@ from bittrue.io.capture import Capture
 from bittrue.processing import process
 from bittrue.scenes import Scene, simulate
 from bittrue.vectors.decoding import decode
+from tests.losses import contents
 
 # Narrow enough to clip in several blocks.
 CONFIG = load_config("small").replace({"words.compressed.integer": 1, "words.beam.integer": 2})
@@ -47,17 +48,6 @@ def sent(tmp_path_factory):
 
 def as_bytes(run):
     return np.concatenate(run).astype("<i8").tobytes()
-
-
-def contents(path):
-    """Every attribute, dimension and stored code."""
-    with netCDF4.Dataset(path) as dataset:
-        dataset.set_auto_maskandscale(False)
-        found = {"": dataset.__dict__}
-        for swath, group in dataset.groups.items():
-            for name, v in group.variables.items():
-                found[f"{swath}/{name}"] = v.__dict__, v.dimensions, v.dtype, v[:].tolist()
-    return found
 
 
 # The second run ends inside a Doppler interval, a row and a block.
@@ -126,7 +116,7 @@ DAMAGE = {
     "is cut short": lambda run: as_bytes(run)[:-1],
     "does not start with OBPK": lambda run: as_bytes(run)[32:],
     "packet 3, .* has index 4: packets are missing": lambda run: as_bytes(run[:3] + run[4:]),
-    "format version 2": lambda run: as_bytes([resealed(run[0], version=2)]),
+    "format version 3": lambda run: as_bytes([resealed(run[0], version=3)]),
     "is --config right": lambda run: as_bytes([resealed(run[0], signature=1)]),
     "is corrupt: kind 77": lambda run: as_bytes([resealed(run[0], kind=77)]),
     "is corrupt: .* 4000000000 beats": lambda run: as_bytes([resealed(run[0], beats=4 * 10**9)]),

@@ -174,7 +174,7 @@ BLOCK = Block(
         "upload": _upload,
         "brief": _brief,
     },
-    capture=whole_run,
+    capture=lambda config, chunks: whole_run(config, map(Chunk.without_timeline, chunks)),
     constants=_constants,
     uses=probes.BLOCKS,
 )

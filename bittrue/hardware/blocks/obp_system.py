@@ -8,7 +8,6 @@ import numpy as np
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
-from bittrue.errors import InputError
 from bittrue.hardware import stimulus
 from bittrue.hardware.block import TOP, Bits, Block
 from bittrue.hardware.blocks import doppler_estimator, obp
@@ -128,20 +127,20 @@ def change(config: Config, rng: np.random.Generator, large_tables: bool) -> Iter
 
 
 def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
-    def lockable() -> Iterator[Chunk]:
-        for n, chunk in enumerate(chunks):
-            v, calibrated = chunk.arrays(), chunk.calibration is not None
-            if not n and "pulse_lost" in v and v["pulse_lost"][0, 0, 0 if calibrated else ECHO]:
-                raise InputError(
-                    "pulse_lost: the core locks on to a block's first pulse, which is lost"
-                )
-            if not n and calibrated and v.get("block_number", [0])[0] % 2:
-                raise InputError(
-                    "block_number: with calibration, the core locks on to an even block"
-                )
-            yield chunk
+    """A capture begins where the core locks on, but `--lines` may have cut it inside a loss."""
 
-    return whole_run(config, lockable())
+    def to_the_last_that_comes() -> Iterator[Chunk]:
+        waiting = []
+        for block in (c.blocks(n, n + 1) for c in chunks for n in range(c.lines // PULSES)):
+            waiting.append(block)
+            v, slots = block.arrays(), slice(ECHO if block.calibration is None else 0, None)
+            if "pulse_lost" not in v or not (
+                v["word_lost"][0] or v["pulse_lost"][..., slots].all()
+            ):
+                yield from waiting
+                waiting = []
+
+    return whole_run(config, to_the_last_that_comes())
 
 
 BLOCK = Block(

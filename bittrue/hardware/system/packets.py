@@ -96,8 +96,8 @@ class Packing:
         self._kept = np.zeros((LANES, 64), bool)
         for lane, fmt in enumerate(values):
             self._kept[lane, : fmt.width] = True
-        self._bits = groups * int(self._kept.sum())
-        self.beats = -(-self._bits // 64)
+        self.bits = groups * int(self._kept.sum())
+        self.beats = -(-self.bits // 64)
 
     def pack(self, lanes: Codes) -> bytes:
         bits = np.unpackbits(lanes.astype("<i8").view(np.uint8), bitorder="little")
@@ -105,7 +105,7 @@ class Packing:
         return np.packbits(kept, bitorder="little").tobytes().ljust(self.beats * BEAT_BYTES, b"\0")
 
     def unpack(self, payload: bytes) -> Codes:
-        kept = np.unpackbits(np.frombuffer(payload, np.uint8), count=self._bits, bitorder="little")
+        kept = np.unpackbits(np.frombuffer(payload, np.uint8), count=self.bits, bitorder="little")
         bits = np.zeros((self._groups, LANES, 64), np.uint8)
         bits[:, self._kept] = kept.reshape(self._groups, -1)
         for lane, fmt in enumerate(self._values):

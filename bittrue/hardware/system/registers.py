@@ -12,11 +12,12 @@ from bittrue.hardware.block import Bits
 from bittrue.hardware.system import packets
 from bittrue.hardware.top import registers as first
 from bittrue.hardware.top.registers import Register, Write
+from bittrue.stream.losses import LONGEST_GAP
 
 MAP_VERSION = 2
 VERSION = MAP_VERSION << 16 | packets.FORMAT_VERSION
-#: Of `longest_gap`, in lines: the least, and its value after reset.
-LEAST_GAP, LONGEST_GAP = 2 * PULSES, 1023
+#: Of `longest_gap`, in lines.
+LEAST_GAP = 2 * PULSES
 
 CONTROL = replace(
     first.CONTROL,
