@@ -76,10 +76,26 @@ def check(disturbed, whole, least):
         assert disturbed[name][~marked] == pytest.approx(whole[name][~marked], abs=within), name
 
 
-@pytest.mark.parametrize("options", [{}, {"antenna": Antenna(), "fit_attitude": True}], ids=len)
-def test_lost_lines_spoil_no_fit(tmp_path, calm, options):
+def test_heights_away_from_lost_lines_stay_right(tmp_path, calm):
     lossy = losing(calm, np.arange(3050, 3400, 2))
-    check(heights(tmp_path, lossy, **options), heights(tmp_path, calm, **options), 14)
+    check(heights(tmp_path, lossy), heights(tmp_path, calm), 14)
+
+
+def test_what_a_filled_row_holds_changes_no_fit(tmp_path, calm):
+    run = observe(tmp_path / "product.nc", CONFIG, SCENE, losing(calm, np.arange(3200, 3210)))
+    before = run.heights(antenna=Antenna(), fit_attitude=True)
+    with netCDF4.Dataset(run.path, "a") as product:
+        product.set_auto_maskandscale(False)
+        left = product["left"]
+        for row in np.flatnonzero(left["interferogram_filled"][:]):
+            # Another squint, and far higher waves.
+            for name, loss in ("power_plus_y", 1), ("power_minus_y", 1), ("interferogram", 2):
+                left[name][row] = np.roll(left[name][row], 1, axis=0) // loss
+    after = run.heights(antenna=Antenna(), fit_attitude=True)
+    marked = after["quality_flag"] & Flag.MARKED_ROW > 0
+    assert np.abs(after["coherence"] - before["coherence"])[marked].max() > 0.2
+    for name in "pitch", "yaw", "swh", "height":
+        assert after[name][~marked] == pytest.approx(before[name][~marked], abs=1e-6), name
 
 
 def test_salvaged_rows_spoil_no_fit(tmp_path, calm):
