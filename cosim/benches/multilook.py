@@ -10,6 +10,7 @@ from bittrue.hardware.blocks.multilook import (
     ragged_bins,
 )
 
+from ..driver import Driver
 from ..rigs import flight_with_bins, with_cases
 from ..trials import Bench, Rig, Trial
 from ._averages import ONLY, VARIANTS, average_trials
@@ -22,6 +23,14 @@ _ONLY = {
 }
 
 
+async def reset_while_closing(driver: Driver) -> None:
+    """A reset while a pixel's sums are on their way to the divider, which is when no beat moves."""
+    await driver.set_up(driver.recording.phases[0])
+    await driver.until_still(PIXEL_CLOCKS // 4)
+    await driver.reset()
+    await driver.play()
+
+
 def trials(config: Config) -> list[Trial]:
     lines = {"scene": [config.radar.bins] * 2 * case_blocks(config), "ragged": ragged_bins(config)}
     closing = PIXEL_CLOCKS * config.multilook.pixels + 1
@@ -30,7 +39,8 @@ def trials(config: Config) -> list[Trial]:
         for case, bins in lines.items()
     ]
     saturates = config.words.product.integer < config.words.interferogram.integer
-    return average_trials(BLOCK, saturates, timed)
+    cut = Trial("tone", stall=0.5, script=reset_while_closing)
+    return average_trials(BLOCK, saturates, [*timed, cut])
 
 
 def rigs() -> dict[str, Rig]:
