@@ -16,6 +16,7 @@ from ..streams import known
 from ._obp_scripts import plain
 
 _REPLY_CLOCKS = 50
+_ACCESS_CLOCKS = 4  # more than it takes to offer a reply
 
 
 def _words(access: str) -> set[int]:
@@ -67,8 +68,29 @@ async def _reply_comes_unasked(driver: Driver) -> None:
     await driver.reply("a write", write)
 
 
+async def _reset_in_mid_access(driver: Driver) -> None:
+    """A reset on each clock of a write and a read ends both. No master may be on the port yet."""
+
+    def drive(**values: int) -> None:
+        for name, value in values.items():
+            driver.dut[f"s_axil_{name}"].value = value
+
+    drive(awaddr=ADDRESS["table_q"], wdata=1, wstrb=0xF, araddr=ADDRESS["id"])
+    for clocks in range(_ACCESS_CLOCKS):
+        drive(awvalid=1, wvalid=1, arvalid=1)
+        for _ in range(clocks):
+            await driver.tick()
+        await driver.reset()
+        drive(awvalid=0, wvalid=0, arvalid=0)
+        for _, name in itertools.product(range(_ACCESS_CLOCKS), ("s_axil_bvalid", "s_axil_rvalid")):
+            await driver.tick()
+            if known(driver.dut[name], name):
+                raise Fault(f"{name} is high after a reset on clock {clocks} of an access")
+
+
 async def register_port(driver: Driver, config: Config) -> None:
     """Every register and every refusal, with pauses on all five channels. Then the case."""
+    await _reset_in_mid_access(driver)
     rng, writer, reader = random.Random(0), driver.registers.write_if, driver.registers.read_if
     channels = [writer.aw_channel, writer.w_channel, writer.b_channel]
     channels += [reader.ar_channel, reader.r_channel]

@@ -81,7 +81,7 @@ def _run(campaign: Campaign, chosen: Sequence[Part], workers: int) -> list[Findi
 @click.command(help=__doc__)
 @click.argument("names", metavar="[PART]...", nargs=-1, type=click.Choice([*block_names(), SHARED]))
 @click.option("--language", type=click.Choice(LANGUAGES), help="Only this language.")
-@click.option("--seed", default=2, help="Draw other mutants.")
+@click.option("--seed", default=3, help="Draw other mutants.")
 @click.option("--jobs", type=click.IntRange(1), help="Simulators at once. Default: one per core.")
 @click.option("--build-dir", type=Path, default="build/mutation", show_default=True)
 @reporting_errors
