@@ -24,6 +24,9 @@ _PARAMETERS = {
     "bt_fork": ("WAYS",),
     "bt_obp_join": ("TIMES",),
 }
+_CROSSING = "bt_async_fifo"
+#: The numbers of frames that `obp_system` has. The size of a frame is in none of the logic.
+_CROSSINGS = [{"WIDTH": 1, "FRAMES": frames, "WORDS": 2} for frames in (2, 4, 8)]
 
 
 @dataclass(frozen=True)
@@ -114,8 +117,11 @@ def _load_unit(
     else:
         settings = " ".join(f"-set {name} {value}" for name, value in parameters.items())
         commands = [_read_verilog(unit, hdl, folder), f"chparam {settings} {unit}"]
+    opening = [f"hierarchy -top {unit}", "proc", f"rename -top {unit}"]
+    if unit == _CROSSING:
+        commands += [*opening, f"expose {unit}/w:gray_head {unit}/w:gray_tail"]
     if "OPENED" in defines:
-        commands += [f"hierarchy -top {unit}", "proc", f"rename -top {unit}"]
+        commands += opening
         commands += [f"expose {unit}/w:head {unit}/w:tail {unit}/w:level"]
         commands += [f"expose -evert -sep __ {unit}/c:beats"]
     return [*commands, _read_rules(rules, {"UNIT": unit, **parameters, **defines}, folder)]
@@ -136,6 +142,17 @@ def _unit_claims(
         )
 
 
+def _crossing_claims() -> Iterator[Claim]:
+    for language, parameters in itertools.product(LANGUAGES, _CROSSINGS):
+        faults = [f for f in FAULTS if (f.unit, f.language) == (_CROSSING, language)]
+        yield Claim(
+            f"{_CROSSING} {language} {_described(parameters)}",
+            partial(_load_unit, _CROSSING, language, parameters, "crossing_rules.v", {}),
+            partial(by_reachability, free_clocks=True),
+            faults if parameters == _CROSSINGS[0] else (),
+        )
+
+
 def claims(config: Config, hdl: Path) -> list[Claim]:
     """Every proof, at the parameters that the top has for `config`."""
     with tempfile.TemporaryDirectory(prefix="bittrue-prove-") as folder:
@@ -147,4 +164,5 @@ def claims(config: Config, hdl: Path) -> list[Claim]:
         *_unit_claims("bt_fifo", "buffer_rules.v", [(1, 4), (9, 2)], " with its RAM"),
         *_unit_claims("bt_fork", "fork_rules.v", used["bt_fork"]),
         *_unit_claims("bt_obp_join", "join_rules.v", used["bt_obp_join"]),
+        *_crossing_claims(),
     ]

@@ -46,10 +46,13 @@ def by_induction(reading: Sequence[str], folder: Path) -> bool:
     raise ToolError(f"yosys found neither a proof nor a trace: {said.strip()[-200:]}")
 
 
-def by_reachability(reading: Sequence[str], folder: Path) -> bool:
-    """Yosys's ABC searches for an inductive invariant that implies the rules, and checks it."""
+def by_reachability(reading: Sequence[str], folder: Path, free_clocks: bool = False) -> bool:
+    """Yosys's ABC searches for an inductive invariant that implies the rules, and checks it.
+
+    With `free_clocks`, each clock is an input that may have an edge at any step, or never.
+    """
     gates = ["techmap", "opt_clean", "dffunmap", "aigmap", "write_aiger -zinit rules.aig"]
-    _yosys(reading, gates, folder)
+    _yosys(reading, ["clk2fflogic"] * free_clocks + gates, folder)
     search = f"read rules.aig; strash; pdr -T {_SECONDS}"
     said = run_tool(["yosys-abc", "-c", search], folder).stdout
     if "Property proved" in said and re.search(r"Verification of invariant.* was successful", said):

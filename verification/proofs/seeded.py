@@ -69,6 +69,24 @@ _CHANGES = (
         ("out_ready && main_valid && last", "out_ready && last"),
         ("out_ready and main_valid and last", "out_ready and last"),
     ),
+    (
+        "bt_async_fifo",
+        "overwrites a frame when full",
+        ("!= LAP[BITS:0]", "!= FRAMES[BITS:0]"),
+        ("/= LAP)", "/= FRAMES)"),
+    ),
+    (
+        "bt_async_fifo",
+        "reads the writer's frame",
+        ("{tail[BITS-1:0]", "{head[BITS-1:0]"),
+        ("(tail(BITS - 1", "(head(BITS - 1"),
+    ),
+    (
+        "bt_async_fifo",
+        "skips a flip-flop of the crossing",
+        ("gray_tail != crossed_head_2", "gray_tail != crossed_head_1"),
+        ("gray_tail /= crossed_head_2", "gray_tail /= crossed_head_1"),
+    ),
 )
 
 FAULTS = [
