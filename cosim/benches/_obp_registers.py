@@ -68,7 +68,7 @@ async def _reply_comes_unasked(driver: Driver) -> None:
     await driver.reply("a write", write)
 
 
-async def _reset_in_mid_access(driver: Driver) -> None:
+async def reset_in_mid_access(driver: Driver) -> None:
     """A reset on each clock of a write and a read ends both. No master may be on the port yet."""
 
     def drive(**values: int) -> None:
@@ -90,7 +90,7 @@ async def _reset_in_mid_access(driver: Driver) -> None:
 
 async def register_port(driver: Driver, config: Config) -> None:
     """Every register and every refusal, with pauses on all five channels. Then the case."""
-    await _reset_in_mid_access(driver)
+    await reset_in_mid_access(driver)
     rng, writer, reader = random.Random(0), driver.registers.write_if, driver.registers.read_if
     channels = [writer.aw_channel, writer.w_channel, writer.b_channel]
     channels += [reader.ar_channel, reader.r_channel]

@@ -40,12 +40,16 @@ def _vhdl(text: str, count: int) -> str:
     return f"{ports}\narchitecture hollow of {unit} is\nbegin\nend architecture;\n"
 
 
+def write_stand_in(hdl: Path, unit: str, count: int = 0) -> None:
+    for language, hollowed in zip(LANGUAGES, (_verilog, _vhdl), strict=True):
+        if (hdl / language).is_dir():
+            path = unit_file(unit, language, hdl)
+            path.write_text(hollowed(path.read_text("utf-8"), count), "utf-8")
+
+
 def write_stand_ins(hdl: Path) -> None:
     """In place of the unit that the chain has for each block, and of the corner turn."""
     cores = {name: f"bt_{name}_core" for name in ("range_compressor", "beamformer", "multilook")}
     units = {name: f"bt_{name}" for name in (*BLOCKS, "corner_turn")} | cores
     for name, unit in (units | {"geometry": "bt_obp_geometry"}).items():
-        for language, hollowed in zip(LANGUAGES, (_verilog, _vhdl), strict=True):
-            if (hdl / language).is_dir():
-                path = unit_file(unit, language, hdl)
-                path.write_text(hollowed(path.read_text("utf-8"), COUNTS.get(name, 0)), "utf-8")
+        write_stand_in(hdl, unit, COUNTS.get(name, 0))

@@ -9,6 +9,7 @@ from bittrue.hardware.blocks.obp import SHORTEST, short_intervals
 
 from ..rigs import build_with, with_cases
 from ..trials import Bench, Rig, Trial
+from . import _hollow_system
 from . import _system_scripts as scripts
 from .obp import TINY as _TINY
 
@@ -55,7 +56,7 @@ def rigs() -> dict[str, Rig]:
     change = Trial(
         "tables", script=partial(scripts.change, period=1.4 * _period(tiny)), label="live"
     )
-    return {"two_banks": Rig(block, tiny, [change], _two_banks)}
+    return {"two_banks": Rig(block, tiny, [change], _two_banks), "hollow": _hollow_system.rig()}
 
 
 BENCH = Bench(
