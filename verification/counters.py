@@ -7,7 +7,9 @@ import numpy as np
 from bittrue.config import Config, load_config, tables
 from bittrue.config.schema import BEAMS, PULSES
 from bittrue.hardware.blocks.obp import drain_clocks
+from bittrue.hardware.blocks.obp_system import CHECK_PACE
 from bittrue.hardware.external_memory import READ_BURSTS, WRITE_BURSTS, layout
+from bittrue.hardware.system.registers import LONGEST_GAP
 from bittrue.hardware.top.packets import STEPS
 
 #: For one that counts for as long as a run lasts: the most that a VHDL integer holds.
@@ -105,9 +107,42 @@ def _top(config: Config) -> dict[str, dict[str, int]]:
     }
 
 
+def _system(config: Config) -> dict[str, dict[str, int]]:
+    """A counter whose name differs between the languages is there under both."""
+    sample, entry = config.radar.samples - 1, config.range_compression.fft_size - 1
+    cal, row = config.calibration, PULSES - 1
+    ticks, lines = 2 * PULSES * (entry + 1) - 1, config.doppler.ocean.lines
+    return {
+        "async_fifo": {"head": 15, "tail": 15},  # of the notices
+        "system_pulses": {"sample": sample, "count": sample},
+        "system_player": {"sample": sample, "count": sample},
+        "system_sequencer": {
+            "slot": 2,
+            "row": row,
+            "line": ENDLESS,
+            "silence": 2 * LONGEST_GAP + 2,
+        },
+        "system_words": {"number": ENDLESS, "remaining": lines // PULSES - 1, "excess": lines},
+        "system_control": {
+            **dict.fromkeys(("blocks", "block_count"), ENDLESS),
+            **dict.fromkeys(("runs", "run_count"), (1 << 16) - 1),
+        },
+        "system_registers": {"table_offset": entry, "offset": entry},
+        "system_checker": {"pace": CHECK_PACE - 1, "next_entry": entry, "walked": 5},
+        "system_stage": {"ticks": ticks, "count": ticks},
+        "system_marks": {
+            **{"row": row, "cal_line": cal.interval_lines - 1},
+            **{"in_loopback": cal.averaged_lines, "in_receiver": cal.averaged_lines // 2},
+            "in_image": config.mitigation.image_lines,
+            "count": PULSES * config.multilook.window_blocks,
+        },
+        "system_framer": {"step": 6},
+    }
+
+
 @cache
 def flight_counts() -> dict[str, dict[str, int]]:
     """By unit and by name: the largest value, in the instance that counts furthest."""
     flight = load_config("flight")
-    every = _blocks(flight) | _external_memory(flight) | _top(flight)
+    every = _blocks(flight) | _external_memory(flight) | _top(flight) | _system(flight)
     return {f"bt_{unit}": counts for unit, counts in every.items()}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from bittrue.errors import InputError
-from bittrue.hardware.block import TOP
+from bittrue.hardware.block import TOP, TOPS
 from bittrue.hardware.variants import is_large
 from cosim.jobs import Job
 from cosim.plan import find_bench
@@ -61,7 +61,7 @@ def counts_far(job: Job) -> bool:
 def in_order(jobs: Sequence[Job]) -> list[Job]:
     """Short lines before long ones. Each block's fullest job comes before any block's second.
 
-    A rig follows its block's fullest job. Those of the top are quicker than it, and go first.
+    A rig follows its block's fullest job. Those of a top are quicker than it, and go first.
     """
     ranks: Counter[str] = Counter()
     ranked = []
@@ -70,7 +70,7 @@ def in_order(jobs: Sequence[Job]) -> list[Job]:
         ranks[name] += not rig
         place = (False, 1) if rig else (is_large(job.config), ranks[name])
         ranked.append(
-            ((*place, find_bench(name).seconds, name, rig != (name == TOP), job.name), job)
+            ((*place, find_bench(name).seconds, name, rig != (name in TOPS), job.name), job)
         )
     return [job for _, job in sorted(ranked)]
 

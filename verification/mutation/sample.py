@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from bittrue.config import load_config
-from bittrue.hardware.block import TOP, block_names, find_block
+from bittrue.hardware.block import TOPS, block_names, find_block
 from bittrue.hardware.sources import LANGUAGES, Language, unit_file, with_dependencies
 
 from .faults import KINDS, Mutant, mutants
 
 SHARED = "primitives"
-#: Mutants that compile, in each language. The top is slow to simulate.
-_QUOTAS = {SHARED: 20, TOP: 7}
+#: Mutants that compile, in each language. The tops are slow to simulate.
+_QUOTAS = {SHARED: 20, **dict.fromkeys(TOPS, 7)}
 _BLOCK_QUOTA = 8
 
 
@@ -33,14 +33,14 @@ class Part:
 
 
 def users(hdl: Path) -> dict[str, list[str]]:
-    """The blocks whose testbenches run each file. The top counts only for its own files."""
+    """The blocks whose testbenches run each file. A top counts only for its own files."""
     found: dict[str, list[str]] = defaultdict(list)
     flight = load_config("flight")
     for language, name in itertools.product(LANGUAGES, block_names()):
         tops = [unit_file(unit, language, hdl) for unit in find_block(name).units(flight)]
         for path in with_dependencies(tops, language, [hdl / language]):
             blocks = found[path.relative_to(hdl).as_posix()]
-            if name != TOP or not blocks:
+            if name not in TOPS or not blocks:
                 blocks.append(name)
     return dict(found)
 
@@ -66,8 +66,8 @@ def parts(hdl: Path, seed: int) -> list[Part]:
             text = (hdl / file).read_text(encoding="utf-8")
             part = SHARED if "/common/" in file else blocks[0]
             candidates[part, language] += mutants(file, text, language)
-    *blocks, top = block_names()
+    blocks = [name for name in block_names() if name not in TOPS]
     return [
         Part(name, language, drawn(candidates[name, language], seed, f"{name} {language}"))
-        for name, language in itertools.product([*blocks, SHARED, top], LANGUAGES)
+        for name, language in itertools.product([*blocks, SHARED, *TOPS], LANGUAGES)
     ]
