@@ -73,7 +73,7 @@ module bt_multiply #(
       localparam integer B_LOW = m * B_STEP;
       localparam integer B_BITS = m == B_PIECES - 1 ? B_WIDTH - B_LOW : B_STEP;
       localparam B_SIGN = B_SIGNED != 0 && m == B_PIECES - 1;
-      reg [WIDTH-1:0] row_3, sum_3;
+      reg [WIDTH-1:0] row_3;
 
       for (n = 0; n < A_PIECES; n = n + 1) begin : g_piece
         localparam integer A_LOW = n * A_STEP;
@@ -82,7 +82,6 @@ module bt_multiply #(
         localparam integer BITS = A_BITS + B_BITS;
         // No wider than a product: Yosys 0.23 drops a repeated sign bit when it packs a DSP48.
         reg [BITS-1:0] piece_2;
-        reg [WIDTH-1:0] sum_2;
         wire [WIDTH-1:0] term_2 =
             {{(WIDTH - BITS) {(A_SIGN || B_SIGN) && piece_2[BITS-1]}}, piece_2} << A_LOW + B_LOW;
 
@@ -99,32 +98,36 @@ module bt_multiply #(
             if (move_1) piece_2 <= a_1[A_LOW+:A_BITS] * b_1[B_LOW+:B_BITS];
         end
 
-        if (n == 0) begin : g_first
-          always @* sum_2 = term_2;
-        end else begin : g_next
-          always @* sum_2 = g_piece[n-1].sum_2 + term_2;
+        if (n == 0) begin : g_sum
+          wire [WIDTH-1:0] sum_2 = term_2;
+        end else begin : g_sum
+          reg [WIDTH-1:0] sum_2;
+          always @* sum_2 = g_piece[n-1].g_sum.sum_2 + term_2;
         end
       end
 
-      always @(posedge clk) if (move_2) row_3 <= g_piece[A_PIECES-1].sum_2;
-
-      if (m == 0) begin : g_first
-        always @* sum_3 = row_3;
-      end else begin : g_next
-        always @* sum_3 = g_row[m-1].sum_3 + row_3;
+      // The first row moves with the other stages, since each process costs a simulator time.
+      if (m == 0) begin : g_sum
+        wire [WIDTH-1:0] sum_3 = row_3;
+      end else begin : g_sum
+        reg [WIDTH-1:0] sum_3;
+        always @(posedge clk) if (move_2) row_3 <= g_piece[A_PIECES-1].g_sum.sum_2;
+        always @* sum_3 = g_row[m-1].g_sum.sum_3 + row_3;
       end
     end
   endgenerate
 
-  always @(posedge clk)
+  always @(posedge clk) begin
+    if (move_2) g_row[0].row_3 <= g_row[0].g_piece[A_PIECES-1].g_sum.sum_2;
     if (en) begin
       valid_at <= {valid_at[2:1], valid};
       if (valid) begin
         a_1 <= a;
         b_1 <= b;
       end
-      if (valid_at[3]) product <= g_row[B_PIECES-1].sum_3;
+      if (valid_at[3]) product <= g_row[B_PIECES-1].g_sum.sum_3;
     end
+  end
 endmodule
 
 `default_nettype wire
