@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,54 +14,10 @@ from bittrue.hardware.blocks.doppler_estimator import ANGLE_INTERVALS, BLOCK, es
 from bittrue.hardware.segments import Segment
 from bittrue.tables.uploads import DopplerSettings
 
-from ..driver import Driver
 from ..rigs import flight_with_bins, shortened, with_cases
-from ..scoreboard import Fault
 from ..trials import Bench, Rig, Trial
+from ._doppler_scripts import held_outputs, late_block, never_waits
 from ._extremes import VARIANTS
-
-
-async def _finish(driver: Driver) -> None:
-    (phase,) = driver.recording.phases
-    await driver.stream(phase)
-    await driver.settle()
-    await driver.check_counts(phase)
-
-
-async def never_waits(driver: Driver) -> None:
-    """A sample is offered on every clock, and must be taken."""
-    phase, samples, outcome = driver.recording.phases[0], driver.sources[0], driver.outcome
-    await driver.set_up(phase)
-    if not await driver.stream(
-        phase, until=lambda: samples.sent < min(outcome.clocks, samples.due)
-    ):
-        raise Fault(f"s_axis was stalled at sample {samples.sent}")
-    await _finish(driver)
-
-
-async def held_outputs(driver: Driver) -> None:
-    """Each output in turn is refused until the block comes to a stop, and again a beat later."""
-    await driver.set_up(driver.recording.phases[0])
-    sinks = driver.monitors
-    for held in [sink for sink in sinks for _ in range(2)]:
-        driver.monitors = [sink for sink in sinks if sink is not held]
-        held.ready.value = 0
-        await driver.until_still(driver.ports.quiet_clocks + 1)
-        held.ready.value = 1
-        driver.monitors = sinks
-        await driver.tick()
-    await _finish(driver)
-
-
-async def late_block(driver: Driver) -> None:
-    """A block's beat comes only once its samples have to wait for it, before their last line."""
-    (phase,), (samples, block) = driver.recording.phases, driver.sources
-    await driver.set_up(phase)
-    due, block.due = block.due, 0
-    before_last = driver.beats[samples.stream.name].edges[2 * PULSES - 1]
-    await driver.stream(phase, until=lambda: samples.sent == before_last)
-    block.due = due
-    await _finish(driver)
 
 
 def trials(config: Config) -> list[Trial]:
@@ -119,7 +76,7 @@ def rigs() -> dict[str, Rig]:
     with_far = replace(BLOCK, cases={**BLOCK.cases, "far_windows": _far_windows})
     # The widest ADC takes the sums as far as so few samples can.
     short = flight_with_bins(2, {"radar.adc_bits": 16})
-    long = Trial("intervals", script=late_block)
+    long = Trial("intervals", script=partial(late_block, lines=2 * PULSES))
     return {
         "flight": Rig(with_far, flight, [Trial("far_windows"), *trials(flight)]),
         "flight_counts": Rig(with_cases(BLOCK, intervals=_intervals), short, [long]),
