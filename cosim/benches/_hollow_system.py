@@ -1,5 +1,7 @@
 """`obp_system` with a stand-in for its chain, on lines so short that a block takes 360 clocks."""
 
+import itertools
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -7,13 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
-from bittrue.config import Config
+from bittrue.config import Config, load_config
 from bittrue.config.schema import PULSES
+from bittrue.hardware import stimulus
 from bittrue.hardware.block import Bits, block_names, find_block
 from bittrue.hardware.blocks import obp_system
+from bittrue.hardware.blocks._channels import channel_columns, channel_fields
+from bittrue.hardware.blocks.obp import signal_chunks
+from bittrue.hardware.generate import common_constants
+from bittrue.hardware.ports import Ports, Stream
 from bittrue.hardware.segments import Read, Segment
 from bittrue.hardware.system import registers
 from bittrue.hardware.system.registers import ADDRESS, EVENTS, LEAST_GAP, control
+from bittrue.hardware.system.run import ADC, adc_columns, places, word_columns
+from bittrue.hardware.system.run import BLOCK as WORDS
+from bittrue.hardware.system.upsets import numbered
 from bittrue.stream.chunk import ECHO
 
 from ..driver import Driver
@@ -26,6 +36,7 @@ from ._radar import expect
 from ._stand_ins import write_stand_in
 from ._surroundings import BLOCK, LINE, PERIOD, SAMPLES, Place, Surroundings, path_of
 
+_ECHOES, _PULSES_IN = "chain.echo", "chain.cal"
 _PULSE_CLOCKS, _ADC_PS = 20, 7148
 _BLOCK_CLOCKS = 2 * PULSES * _PULSE_CLOCKS
 _BUFFER_SAMPLES, _MOST_BLOCKS = 3, 400
@@ -285,7 +296,40 @@ def _hollow_out(hdl: Path, config: Config) -> None:
         write_stand_in(hdl, unit)
 
 
-def rig() -> Rig:
+def _long_pulses(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
+    """A line of flight's pulses, which goes through every frame of both stores."""
+    flight = load_config("flight")
+    (block,) = numbered(signal_chunks(config, rng, stimulus.noise, 1))
+    echoes = stimulus.noise(rng, (1, 2, 2, flight.radar.samples), config.adc)
+    pulses = stimulus.noise(rng, (1, 2, 2, 2, flight.calibration.samples), config.adc)
+    line = itertools.islice(places(replace(block, echo=echoes, calibration=pulses)), 2 * 3)
+    yield from _tables(config, rng)
+    yield Segment(
+        {ADC: adc_columns([pulse for _, pulse in line]), WORDS: word_columns(block, config)},
+        {_ECHOES: channel_columns(echoes), _PULSES_IN: channel_columns(pulses)},
+        writes=[control("start", "calibration")],
+    )
+
+
+def _watched_ports(config: Config) -> Ports:
+    inner = (Stream(name, channel_fields(config.adc), "a pulse") for name in (_ECHOES, _PULSES_IN))
+    own = obp_system.BLOCK.ports(config)
+    return replace(own, outputs=(*inner, *own.outputs), quiet_clocks=200)
+
+
+def _lengthen(hdl: Path, config: Config) -> None:
+    """Only the pulses get flight's lengths, since its tables would take minutes to load."""
+    flight = load_config("flight")
+    lengths = common_constants(flight) | _constants(flight)
+    _hollow_out(hdl, config)
+    for path in hdl.glob("*/system/*"):
+        text = path.read_text("utf-8")
+        for name in "SAMPLES", "CAL_SAMPLES", "SYSTEM_SAMPLE_BITS":
+            text = re.sub(rf"`?\bBT_{name}\b", str(lengths[name]), text)
+        path.write_text(text, "utf-8")
+
+
+def rigs() -> dict[str, Rig]:
     few = {
         "multilook.pixels": 2,
         "mitigation.image_edges": [2, 9],
@@ -298,4 +342,8 @@ def rig() -> Rig:
         Trial("radar", script=partial(script, config=config), label=label, other_clock_ps=_ADC_PS)
         for label, script in {"upsets": upsets, "starts": any_moment}.items()
     ]
-    return Rig(block, config, chosen, _hollow_out)
+    long = replace(block, ports=_watched_ports, cases={"pulses": _long_pulses})
+    return {
+        "hollow": Rig(block, config, chosen, _hollow_out),
+        "hollow_lines": Rig(long, config, [Trial("pulses")], _lengthen),
+    }

@@ -56,7 +56,7 @@ def rigs() -> dict[str, Rig]:
     change = Trial(
         "tables", script=partial(scripts.change, period=1.4 * _period(tiny)), label="live"
     )
-    return {"two_banks": Rig(block, tiny, [change], _two_banks), "hollow": _hollow_system.rig()}
+    return {"two_banks": Rig(block, tiny, [change], _two_banks), **_hollow_system.rigs()}
 
 
 BENCH = Bench(

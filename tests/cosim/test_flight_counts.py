@@ -93,6 +93,13 @@ def test_the_doppler_image_sums_as_many_pairs_as_flights_widest_pixel(jobs):
     assert job.config.mitigation.image_edges == (0, 281) and left == [281] * 1296
 
 
+def test_the_system_stores_flights_pulses(jobs):
+    job = next(job for job in jobs if job.name == "obp_system-icarus-hollow_lines")
+    *_, pulses = job.block.segments("pulses", job.config)
+    lengths = [columns["plus_y_i"].shape[-1] for columns in pulses.expected.values()]
+    assert lengths == [FLIGHT.radar.samples, FLIGHT.calibration.samples]
+
+
 def test_each_flag_of_the_top_has_a_trial_of_its_sources(jobs):
     labels = {trial.label for job in jobs if job.block.name == "obp" for trial in job.trials}
     assert labels >= {"overflow", "misframed", "busy", "cut", "counts"}
