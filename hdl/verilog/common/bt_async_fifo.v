@@ -43,8 +43,9 @@ module bt_async_fifo #(
   localparam QUARTUS = IN_LUTS ? "MLAB" : "M20K";
   localparam SYNPLIFY = IN_LUTS ? "distributed" : "block_ram";
   /* verilator lint_on UNUSEDPARAM */
-  (* ram_style = VIVADO, ramstyle = QUARTUS, syn_ramstyle = SYNPLIFY *)
-  reg [WIDTH-1:0] memory[0:DEPTH-1];
+  // Up to 4 bits beyond a multiple of 9 have a column of block RAM to themselves, as in bt_ram.
+  localparam integer NARROW = !IN_LUTS && WIDTH > 9 && WIDTH % 9 <= 4 ? WIDTH % 9 : 0;
+  localparam integer WIDE = WIDTH - NARROW;
 
   reg [BITS:0] head, tail, gray_head, gray_tail;
   (* ASYNC_REG = "TRUE" *) reg [BITS:0] crossed_head_1, crossed_head_2;
@@ -54,8 +55,21 @@ module bt_async_fifo #(
   assign room  = (gray_head ^ crossed_tail_2) != LAP[BITS:0];
   assign ready = gray_tail != crossed_head_2;
 
+  genvar column;
+  generate
+    for (column = 0; column < (NARROW > 0 ? 2 : 1); column = column + 1) begin : g_column
+      localparam integer LOW = column * WIDE, KEPT = column == 0 ? WIDE : NARROW;
+      (* ram_style = VIVADO, ramstyle = QUARTUS, syn_ramstyle = SYNPLIFY *)
+      reg [KEPT-1:0] memory[0:DEPTH-1];
+
+      always @(posedge write_clk)
+        if (write) memory[{head[BITS-1:0], write_address}] <= write_data[LOW+:KEPT];
+      always @(posedge read_clk)
+        if (read) read_data[LOW+:KEPT] <= memory[{tail[BITS-1:0], read_address}];
+    end
+  endgenerate
+
   always @(posedge write_clk) begin
-    if (write) memory[{head[BITS-1:0], write_address}] <= write_data;
     if (push) begin
       head <= next_head;
       gray_head <= next_head ^ next_head >> 1;
@@ -65,7 +79,6 @@ module bt_async_fifo #(
   end
 
   always @(posedge read_clk) begin
-    if (read) read_data <= memory[{tail[BITS-1:0], read_address}];
     if (pop) begin
       tail <= next_tail;
       gray_tail <= next_tail ^ next_tail >> 1;

@@ -39,7 +39,6 @@ architecture rtl of bt_async_fifo is
   constant DEPTH : positive := FRAMES * 2 ** clog2(WORDS);
 
   subtype pointer is unsigned(BITS downto 0);
-  type entries is array (0 to DEPTH - 1) of std_logic_vector(WIDTH - 1 downto 0);
 
   -- Two Gray codes this far apart differ by FRAMES.
   constant LAP : pointer := to_unsigned(3 * 2 ** (BITS - 1), BITS + 1);
@@ -49,10 +48,9 @@ architecture rtl of bt_async_fifo is
   constant QUARTUS  : string  := choose(IN_LUTS, "MLAB", "M20K");
   constant SYNPLIFY : string  := choose(IN_LUTS, "distributed", "block_ram");
 
-  signal memory : entries;
-  attribute ram_style of memory    : signal is VIVADO;
-  attribute ramstyle of memory     : signal is QUARTUS;
-  attribute syn_ramstyle of memory : signal is SYNPLIFY;
+  -- Up to 4 bits beyond a multiple of 9 have a column of block RAM to themselves, as in bt_ram.
+  constant NARROW : natural  := choose(not IN_LUTS and WIDTH > 9 and WIDTH mod 9 <= 4, WIDTH mod 9, 0);
+  constant WIDE   : positive := WIDTH - NARROW;
 
   signal head, tail, gray_head, gray_tail                               : pointer;
   signal crossed_head_1, crossed_head_2, crossed_tail_1, crossed_tail_2 : pointer;
@@ -69,12 +67,33 @@ begin
   room  <= to_logic((gray_head xor crossed_tail_2) /= LAP);
   ready <= to_logic(gray_tail /= crossed_head_2);
 
+  g_column : for column in 0 to choose(NARROW > 0, 1, 0) generate
+    subtype kept is natural range choose(column = 0, WIDE, WIDTH) - 1 downto column * WIDE;
+    type entries is array (0 to DEPTH - 1) of std_logic_vector(kept);
+
+    signal memory : entries;
+    attribute ram_style of memory    : signal is VIVADO;
+    attribute ramstyle of memory     : signal is QUARTUS;
+    attribute syn_ramstyle of memory : signal is SYNPLIFY;
+  begin
+    p_store : process (write_clk)
+    begin
+      if rising_edge(write_clk) and write = '1' then
+        memory(to_integer(head(BITS - 1 downto 0) & unsigned(write_address))) <= write_data(kept);
+      end if;
+    end process;
+
+    p_fetch : process (read_clk)
+    begin
+      if rising_edge(read_clk) and read = '1' then
+        read_data(kept) <= memory(to_integer(tail(BITS - 1 downto 0) & unsigned(read_address)));
+      end if;
+    end process;
+  end generate;
+
   p_write : process (write_clk)
   begin
     if rising_edge(write_clk) then
-      if write = '1' then
-        memory(to_integer(head(BITS - 1 downto 0) & unsigned(write_address))) <= write_data;
-      end if;
       if push = '1' then
         head      <= head + 1;
         gray_head <= gray(head + 1);
@@ -93,9 +112,6 @@ begin
   p_read : process (read_clk)
   begin
     if rising_edge(read_clk) then
-      if read = '1' then
-        read_data <= memory(to_integer(tail(BITS - 1 downto 0) & unsigned(read_address)));
-      end if;
       if pop = '1' then
         tail      <= tail + 1;
         gray_tail <= gray(tail + 1);
