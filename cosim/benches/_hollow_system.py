@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -67,10 +68,15 @@ async def _read(driver: Driver, **values: int) -> None:
     await driver.check_registers([Read(name, ADDRESS[name], n) for name, n in values.items()])
 
 
-async def _loaded(driver: Driver, config: Config) -> Surroundings:
+@asynccontextmanager
+async def _loaded(driver: Driver, config: Config) -> AsyncIterator[Surroundings]:
     driver.sources, driver.monitors = [], []
     await driver.write_registers(driver.recording.phases[0].writes)
-    return Surroundings(driver, config)
+    around = Surroundings(driver, config)
+    try:
+        yield around
+    finally:
+        await around.close()
 
 
 async def _start(around: Surroundings, calibration: bool = True) -> Place | None:
@@ -110,9 +116,9 @@ async def _event(around: Surroundings, event: str, blocks: float) -> None:
         raise Fault(f"no event {event} came in the time of {blocks} blocks")
 
 
-async def any_moment(driver: Driver, config: Config) -> None:
+async def _any_moment(around: Surroundings) -> None:
     """Starts that are spread over two blocks and over a line, with and without calibration."""
-    around, cut = await _loaded(driver, config), set()
+    cut = set()
     for n in range(_STARTS):
         radar, calibration = around.radar, n < _STARTS // 2
         radar.time += -radar.time % (2 * BLOCK) + 23 * n % (2 * BLOCK)
@@ -271,9 +277,14 @@ async def _event_mask(around: Surroundings) -> None:
 async def upsets(driver: Driver, config: Config) -> None:
     """One trial, since the tables take as long to load as any of its parts."""
     await reset_in_mid_access(driver)
-    around = await _loaded(driver, config)
-    for part in _refusals, _event_mask, _lost_track, _kept_track, _stopped_clock:
-        await part(around)
+    async with _loaded(driver, config) as around:
+        for part in _refusals, _event_mask, _lost_track, _kept_track, _stopped_clock:
+            await part(around)
+
+
+async def starts(driver: Driver, config: Config) -> None:
+    async with _loaded(driver, config) as around:
+        await _any_moment(around)
 
 
 def _tables(config: Config, rng: np.random.Generator) -> Iterator[Segment]:
@@ -340,7 +351,7 @@ def rigs() -> dict[str, Rig]:
     block = replace(with_cases(obp_system.BLOCK, radar=_tables), constants=_constants, uses=())
     chosen = [
         Trial("radar", script=partial(script, config=config), label=label, other_clock_ps=_ADC_PS)
-        for label, script in {"upsets": upsets, "starts": any_moment}.items()
+        for label, script in {"upsets": upsets, "starts": starts}.items()
     ]
     long = replace(block, ports=_watched_ports, cases={"pulses": _long_pulses})
     return {

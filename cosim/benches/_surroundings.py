@@ -10,6 +10,7 @@ from typing import Any
 
 import cocotb
 import numpy as np
+from cocotb.triggers import Timer
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
@@ -120,8 +121,15 @@ class Surroundings:
         chain.applied_tdata.value = 1 << 2 * config.words.doppler.width  # each opens an interval
         chain.applied_tvalid.value = chain.coregistered_tvalid.value = chain.swath_formed.value = 0
         driver.dut.m_axis_tready.value = 1
-        cocotb.start_soon(clocking.run(driver.dut.adc_clk, self.radar.run()))
-        cocotb.start_soon(clocking.run(driver.clk, self._on_each_clock()))
+        loops = (driver.dut.adc_clk, self.radar.run()), (driver.clk, self._on_each_clock())
+        self._tasks = [cocotb.start_soon(clocking.run(clock, loop)) for clock, loop in loops]
+
+    async def close(self) -> None:
+        """Icarus can crash if the simulation ends on an edge at which these loops act."""
+        await Timer(2, "ns")
+        for task in self._tasks:
+            task.cancel()
+        await Timer(2, "ns")
 
     def _on_each_clock(self) -> Clocked[None]:
         try:
