@@ -1,5 +1,6 @@
 """`bittrue synth`."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,21 @@ def _cells(row: "Row", ram_bits: int) -> list[object]:
         *(f"{counts.block_ram:g}", f"{cost.ram_bits / ram_bits:.1f}" if cost else "-"),
         *(clock, "FAIL" if row.failures else "pass"),
     ]
+
+
+def _notes(row: "Row", placed: bool, ram_bits: int) -> Iterator[str]:
+    if row.sqnr_db is not None:
+        yield f"{row.sqnr_db:.1f} dB SQNR on noise at -15 dBFS"
+    elif placed and (row.placed_bins or not row.mhz):
+        instead = f"; * is with lines of {row.placed_bins} bins" if row.mhz else ""
+        yield f"too large for the ECP5{instead}"
+    for placer, rates in row.placements.items():
+        yield f"placed by {placer}: " + ", ".join(f"{n} {mhz:.1f} MHz" for n, mhz in rates.items())
+    if (counts := row.second_widths) and (cost := row.second_cost_model):
+        yield (
+            f"on the second widths: {counts.dsp} DSP48E1 (model {cost.dsp}), "
+            f"{counts.block_ram:g} RAMB36 (model {cost.ram_bits / ram_bits:.1f})"
+        )
 
 
 @click.command()
@@ -99,13 +115,14 @@ def command(ctx: click.Context, /, **given: Any) -> None:
     write_json(given["json_path"], summary | {"results": results})
     print_table(_COLUMNS, (_cells(row, targets.RAMB36_BITS) for row in rows))
     click.echo(f"Open-tool estimates: counts for Xilinx 7-series, clock rates for {ecp5.PART}.")
+    if survey.place:
+        click.echo(
+            "A rate is the lower of two placers'. A top's is of the logic between its blocks."
+        )
     click.echo(f"Real time needs {needed:.1f} MHz. Logs are in {folder}")
     for row in rows:
-        if row.sqnr_db is not None:
-            click.echo(f"{row.block}: {row.sqnr_db:.1f} dB SQNR on noise at -15 dBFS")
-        elif survey.place and (row.placed_bins or not row.mhz):
-            instead = f"; * is with lines of {row.placed_bins} bins" if row.mhz else ""
-            click.echo(f"{row.block}: too large for the ECP5{instead}")
+        for note in _notes(row, survey.place, targets.RAMB36_BITS):
+            click.echo(f"{row.block}: {note}")
         for failure in row.failures:
             click.echo(f"FAIL {row.block}: {failure}")
     ctx.exit(0 if passed else 1)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from bittrue.config import Config, load_config
 from bittrue.errors import ConfigError
-from bittrue.hardware.block import TOP, Block, find_block
+from bittrue.hardware.block import TOPS, Block, find_block
 from bittrue.hardware.cost import Cost, hardware_cost
 from bittrue.hardware.sources import HDL
 from bittrue.synthesis import ecp5, targets, xilinx
-from bittrue.synthesis.design import Design
+from bittrue.synthesis.design import Design, parts_of
 from bittrue.synthesis.tools import RefusedError, Runner, find
 from bittrue.system.parallel import default_threads
 
@@ -27,9 +27,12 @@ class Row:
     block: str
     netlist: xilinx.Netlist
     cost_model: Cost | None = None
-    mhz: float | None = None
+    mhz: float | None = None  #: the lower of the placers'; of a top, between its blocks
+    placements: ecp5.Rates = field(default_factory=dict)
     placed_bins: int | None = None  #: if the lines had to be shortened
     sqnr_db: float | None = None
+    second_widths: xilinx.HardBlocks | None = None
+    second_cost_model: Cost | None = None
     failures: list[str] = field(default_factory=list)
 
 
@@ -47,7 +50,17 @@ def _short_lines(config: Config) -> Config:
 
 def vhdl_failures(design: Design, runner: Runner) -> Iterator[str]:
     """GHDL's synthesis refuses latches too."""
-    command = ["ghdl", "--synth", "--std=08", "--out=none", *design.vhdl, "-e", design.unit]
+    generics = (f"-g{name}={value}" for name, value in design.parameters.items())
+    command = [
+        "ghdl",
+        "--synth",
+        "--std=08",
+        "--out=none",
+        *generics,
+        *design.vhdl,
+        "-e",
+        design.unit,
+    ]
     try:
         runner.run(f"{design.name}-ghdl", design.vhdl, command)
     except RefusedError as error:
@@ -56,7 +69,7 @@ def vhdl_failures(design: Design, runner: Runner) -> Iterator[str]:
 
 @dataclass(frozen=True)
 class Survey:
-    """The device, the other FFT and the cost model are targets of the `flight` profile alone."""
+    """The devices, the other FFT and the cost model are targets of the `flight` profile alone."""
 
     config: Config
     runner: Runner
@@ -73,57 +86,84 @@ class Survey:
         names = []
         for name in dict.fromkeys(blocks):
             find_block(name).check(self.config)
-            names += [name, targets.NARROW_FFT] if name == "fft" and self.flight else [name]
+            further = (
+                row
+                for row, build in targets.BUILDS.items()
+                if build.block == name != row and (self.flight or not build.changes)
+            )
+            names += [name, *further]
         return names
 
     def run(self, names: Sequence[str], jobs: int | None = None) -> list[Row]:
         for tool in ("yosys", "ghdl", "nextpnr-ecp5") if self.place else ("yosys", "ghdl"):
             find(tool)
+        tops = [name for name in names if targets.build(name).block in TOPS]
+        # The tops share parts with the blocks and with each other, so the first has a turn alone.
+        turns = [name for name in names if name not in tops], tops[:1], tops[1:]
         with ThreadPoolExecutor(jobs or default_threads()) as pool:
             try:
-                rows = list(pool.map(self._row, [name for name in names if name != TOP]))
-                # The top comes last, since it is counted from its blocks.
-                return [*rows, self._row(TOP)] if TOP in names else rows
+                return [row for turn in turns for row in pool.map(self._row, turn)]
             except BaseException:
                 self.runner.stop.set()  # or the pool would wait for the tools that are running
                 raise
 
+    def _design(self, name: str, config: Config) -> tuple[Design, list[Design]]:
+        """That of a row, and its parts."""
+        build = targets.build(name)
+        block = find_block(build.block)
+        design = replace(Design.of(block, config, self.hdl), name=name, parameters=build.parameters)
+        return design, parts_of(design, block, config, self.hdl)
+
     def _row(self, name: str) -> Row:
-        narrow = name == targets.NARROW_FFT
-        block = find_block("fft" if narrow else name)
-        config = self.config.replace(targets.NARROW_WORDS) if narrow else self.config
-        design = Design.of(block, config, self.hdl, name)
-        parts = {
-            part.unit: xilinx.synthesize(Design.of(part, config, self.hdl), self.runner)
-            for part in map(find_block, block.uses if name == TOP else ())
-        }
+        build = targets.build(name)
+        block, config = find_block(build.block), self.config.replace(build.changes)
+        design, parts = self._design(name, config)
         netlist = xilinx.synthesize(design, self.runner, parts)
-        row = Row(name, netlist, hardware_cost(config).get(block.name))
-        counts = row.netlist.resources
-        row.failures += [*row.netlist.faults, *vhdl_failures(design, self.runner)]
-        if narrow:
+        counts = netlist.resources
+        row = Row(
+            name, netlist, None if build.parameters else hardware_cost(config).get(block.name)
+        )
+        row.failures += [*netlist.faults, *vhdl_failures(design, self.runner)]
+        if name == targets.NARROW_FFT:
             row.sqnr_db = targets.fft_sqnr_db(config)
             row.failures += targets.narrow_fft_failures(counts, row.sqnr_db)
         elif self.place:
-            self._place(row, block, design)
+            self._place(row, block)
         if self.flight:
-            row.failures += _beyond(counts, targets.CAPACITY, f"an {targets.DEVICE} has")
+            row.failures += _beyond(counts, targets.DEVICES[build.device], f"an {build.device} has")
+            if name == targets.EXTERNAL:
+                row.failures += targets.external_failures(counts)
             if row.cost_model:
                 row.failures += targets.cost_model_failures(counts, row.cost_model)
+            if name == block.name and name not in TOPS:
+                self._second_widths(row, block)
         return row
 
-    def _place(self, row: Row, block: Block, design: Design) -> None:
-        counts = row.netlist.resources
+    def _second_widths(self, row: Row, block: Block) -> None:
+        config = targets.with_second_widths(self.config)
+        design = replace(Design.of(block, config, self.hdl), name=f"{block.name}_second_widths")
+        row.second_widths = counts = xilinx.hard_blocks(design, self.runner)
+        row.second_cost_model = cost = hardware_cost(config)[block.name]
+        found = *counts.faults, *targets.cost_model_failures(counts, cost)
+        row.failures += [f"on the second widths, {failure}" for failure in found]
+
+    def _rates(self, name: str, block: Block, config: Config) -> ecp5.Rates:
+        design, parts = self._design(name, config)
+        if block.name in TOPS:
+            design = ecp5.hollowed(design, parts, self.runner)
+        return ecp5.clock_rates(design, self.runner, self.route)
+
+    def _place(self, row: Row, block: Block) -> None:
+        counts = row.netlist.own if block.name in TOPS else row.netlist.resources
         if ecp5.may_fit(counts):
-            row.mhz = ecp5.clock_mhz(design, self.runner, self.route)
+            row.placements = self._rates(row.block, block, self.config)
         # Shorter lines save nothing but RAM.
-        only_ram = ecp5.may_fit(xilinx.Resources(counts.luts, counts.flip_flops, counts.dsp, 0))
-        if row.mhz is None and only_ram and self.config.radar.bins > SHORT_BINS:
+        only_ram = ecp5.may_fit(replace(counts, block_ram=0))
+        if not row.placements and only_ram and self.config.radar.bins > SHORT_BINS:
             with suppress(ConfigError):
-                short = Design.of(block, _short_lines(self.config), self.hdl, f"{block.name}_short")
-                row.mhz = ecp5.clock_mhz(short, self.runner, self.route)
-                row.placed_bins = SHORT_BINS if row.mhz else None
-        needed = targets.real_time_mhz(self.config)
+                row.placements = self._rates(row.block, block, _short_lines(self.config))
+                row.placed_bins = SHORT_BINS if row.placements else None
+        row.mhz, needed = ecp5.lowest(row.placements), targets.real_time_mhz(self.config)
         if row.mhz is not None and row.mhz < needed:
             row.failures.append(f"reaches {row.mhz:.1f} MHz; real time needs {needed:.1f}")
 

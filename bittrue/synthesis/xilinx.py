@@ -1,12 +1,14 @@
 """What a design takes of a Xilinx 7-series device, by Yosys's `synth_xilinx -flatten`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from bittrue.errors import ToolError
-from bittrue.synthesis.design import Design, read_cells, read_verilog
-from bittrue.synthesis.tools import LOG, Runner, read_log
+from bittrue.synthesis.design import Design, elaborate, interface, read_cells, read_verilog
+from bittrue.synthesis.tools import Runner, read_log
 
 #: A writable memory with more bits than this must not be made of flip-flops.
 MOST_FLIP_FLOP_BITS = 512
@@ -50,6 +52,16 @@ class Netlist:
     memory_luts: int
     cells: Mapping[str, int]
     faults: tuple[str, ...]  #: undriven wires, latches, and large memories made of flip-flops
+    own: Resources  #: without its parts
+
+
+@dataclass(frozen=True)
+class HardBlocks:
+    """DSP slices and block RAM alone."""
+
+    dsp: int
+    block_ram: float
+    faults: tuple[str, ...]
 
 
 def _faults(log: str, latches: int) -> Iterator[str]:
@@ -70,49 +82,78 @@ def _faults(log: str, latches: int) -> Iterator[str]:
         yield f"the memory {name} is made of flip-flops"
 
 
-def _undriven(design: Design, runner: Runner, steps: list[str]) -> Iterator[str]:
+def _undriven(folder: Path) -> Iterator[str]:
     """Yosys later removes all that hangs on an undriven wire, and the counts would be too low.
 
     Its own packing of DSP slices can leave one if a product's register is wider than the product.
     """
-    script = "; ".join([*steps, "simplemap t:$*dff*", "opt_clean", "check"])
-    folder = runner.run(f"{design.name}-wires", design.verilog, ["yosys", "-p", script])
-    last_check = read_log(folder).rpartition("Executing CHECK pass")[2]
-    if problems := re.findall(r"^Warning: (.*)", last_check, re.M):
-        yield f"is broken once its DSP slices are packed: {problems[0]} See {folder / LOG}"
+    log = folder / "wires.log"
+    if problems := re.findall(r"^Warning: (.*)", log.read_text("utf-8", errors="replace"), re.M):
+        yield f"is broken once its DSP slices are packed: {problems[0]} See {log}"
 
 
-def synthesize(
-    design: Design, runner: Runner, parts: Mapping[str, Netlist] | None = None
-) -> Netlist:
-    """Each instance of a unit in `parts` is not synthesized again, but counts as its netlist."""
-    parts = parts or {}
-    steps = [read_verilog({n: text for n, text in design.verilog.items() if n[:-2] not in parts})]
-    steps += [f"read_verilog -lib {unit}.v" for unit in parts]
+def _check_parameters(design: Design, part: Design, runner: Runner, folder: Path) -> None:
+    """A part that is given other parameters would not be the one that was counted."""
+    counted = interface(part, runner).parameters
+    instances = (folder / f"{part.unit}.txt").read_text("utf-8", errors="replace")
+    for name, value in re.findall(r"^ +parameter (?:signed )?\\(\S+) (\S+)$", instances, re.M):
+        _, binary, digits = value.rpartition("'")
+        code = counted[name]
+        if (int(digits, 2 if binary else 10) - int(code, 2)) % (1 << len(code)):
+            raise ToolError(f"{design.name}: cannot count a {part.unit} whose {name} is {value}")
+
+
+def _run(design: Design, runner: Runner, parts: Sequence[Design], until: str) -> Path:
+    """`synth_xilinx` up to one of its labels, with each of `parts` left as a box."""
+    boxes = {f"{part.unit}.v": interface(part, runner).module() for part in parts}
     synth = f"synth_xilinx -flatten -top {design.unit}"
-    faults = list(_undriven(design, runner, [*steps, f"{synth} -run :coarse"]))
-    steps += [f"{synth} -run :check", "check -noinit"]
-    # A part that is given parameters would not be the one that was counted.
-    steps += [f"select -assert-none t:{unit} r:* %i" for unit in parts]
-    command = ["yosys", "-d", "-p", "; ".join([*steps, "tee -q -o cells.json stat -json"])]
-    folder = runner.run(f"{design.name}-xilinx", design.verilog, command, "cells.json")
+    steps = [
+        read_verilog({name: text for name, text in design.verilog.items() if name not in boxes}),
+        *(f"read_verilog -lib {name}" for name in boxes),
+        elaborate(design),
+        f"{synth} -run :coarse",
+        *(f"tee -q -o {part.unit}.txt dump t:{part.unit}" for part in parts),
+        "design -push-copy; simplemap t:$*dff*; opt_clean; tee -q -o wires.log check; design -pop",
+        f"{synth} -run coarse:{until}",
+        "tee -q -o cells.json stat -json",
+    ]
+    files, command = {**design.verilog, **boxes}, ["yosys", "-d", "-p", "; ".join(steps)]
+    folder = runner.run(f"{design.name}-xilinx", files, command, "cells.json", "wires.log")
+    for part in parts:
+        _check_parameters(design, part, runner, folder)
+    return folder
+
+
+def _total(cells: Mapping[str, int], weights: Mapping[str, float]) -> float:
+    return sum(weight * cells.get(cell, 0) for cell, weight in weights.items())
+
+
+def _resources(cells: Counter[str]) -> Resources:
+    return Resources(
+        luts=int(_total(cells, _LOGIC | _MEMORY)),
+        flip_flops=int(_total(cells, _FLIP_FLOPS)),
+        dsp=cells["DSP48E1"],
+        block_ram=_total(cells, _BLOCK_RAM),
+    )
+
+
+def synthesize(design: Design, runner: Runner, parts: Sequence[Design] = ()) -> Netlist:
+    """Each of `parts` is synthesized by itself, and each instance of it counts as that netlist."""
+    folder = _run(design, runner, parts, "check")
     cells = read_cells(folder)
-    own_latches = sum(cells[cell] for cell in _LATCHES)
-    faults += _faults(read_log(folder), own_latches)
-    for unit, part in parts.items():
-        instances = cells.pop(unit, 0)
-        cells.update({cell: instances * count for cell, count in part.cells.items()})
-        faults += [f"{unit}: {fault}" for fault in part.faults]
+    own = _resources(cells)
+    faults = [*_undriven(folder), *_faults(read_log(folder), int(_total(cells, _LATCHES)))]
+    for part in parts:
+        netlist, instances = synthesize(part, runner), cells.pop(part.unit, 0)
+        cells.update({cell: instances * count for cell, count in netlist.cells.items()})
+        faults += [f"{part.unit}: {fault}" for fault in netlist.faults]
     if unknown := sorted(set(cells) - _KNOWN):
         raise ToolError(f"{design.name}: cannot count Yosys's {', '.join(unknown)}; see {folder}")
+    return Netlist(_resources(cells), int(_total(cells, _MEMORY)), dict(cells), tuple(faults), own)
 
-    def total(weights: Mapping[str, float]) -> float:
-        return sum(weight * cells.get(cell, 0) for cell, weight in weights.items())
 
-    resources = Resources(
-        luts=int(total(_LOGIC | _MEMORY)),
-        flip_flops=int(total(_FLIP_FLOPS)),
-        dsp=cells.get("DSP48E1", 0),
-        block_ram=total(_BLOCK_RAM),
-    )
-    return Netlist(resources, int(total(_MEMORY)), dict(cells), tuple(faults))
+def hard_blocks(design: Design, runner: Runner) -> HardBlocks:
+    """Synthesis stops once these are made, which spares most of its time."""
+    folder = _run(design, runner, (), "map_ffram")
+    counts = _resources(read_cells(folder))
+    return HardBlocks(counts.dsp, counts.block_ram, tuple(_undriven(folder)))

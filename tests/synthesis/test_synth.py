@@ -89,7 +89,8 @@ def test_a_known_design_is_counted_timed_cached_and_held_to_its_ceilings(folder)
     (row,) = json.loads(result.read_text())["results"]
     assert row["netlist"]["resources"] == {"luts": 1, "flip_flops": 0, "dsp": 1, "block_ram": 0.5}
     assert row["netlist"]["memory_luts"] == 1
-    assert 50 < row["mhz"] < 400
+    assert list(row["placements"]) == ["static", "heap"]
+    assert 50 < row["mhz"] == min(rates["clk"] for rates in row["placements"].values()) < 400
 
     again = synth(*small)
     assert (again.exit_code, again.stderr) == (0, "")
@@ -119,10 +120,11 @@ def test_a_latch_a_lost_wire_and_memories_of_flip_flops_fail(folder):
     assert "the memory rom" not in run.output
     assert "the memory cleared is made of flip-flops" in run.output
     assert "block_ram is 0.5, but the optimiser's cost model gives 26.7" in run.output
+    assert "on the second widths, block_ram is 0.5, but the optimiser's" in run.output
 
 
 def test_a_vhdl_latch_fails(folder):
-    design = Design("latch", "latch", {}, {"latch.vhd": VHDL_LATCH}, {})
+    design = Design("latch", "latch", {}, {"latch.vhd": VHDL_LATCH})
     (failure,) = vhdl_failures(design, tools.Runner(folder / "build"))
     assert "latch infer" in failure
 
@@ -136,7 +138,7 @@ def test_a_changed_source_is_run_again_and_an_unchanged_one_is_not(tmp_path):
 
 
 def test_broken_verilog_is_an_error_that_names_its_log(tmp_path):
-    design = Design("broken", "a", {"a.v": b"module a; wire; endmodule"}, {}, {})
+    design = Design("broken", "a", {"a.v": b"module a; wire; endmodule"}, {})
     with pytest.raises(ToolError, match=r"syntax error.*tools\.log"):
         xilinx.synthesize(design, tools.Runner(tmp_path))
 
@@ -158,8 +160,10 @@ def test_a_missing_tool_exits_with_2(tmp_path, monkeypatch):
 
 def test_every_flight_row_has_a_ceiling_that_meets_the_targets():
     limits = ceilings.read_ceilings(ceilings.FLIGHT)
-    assert set(limits) == {*block_names(), targets.NARROW_FFT}
-    assert not list(limits["obp"].beyond(targets.CAPACITY))
+    assert set(limits) == {*block_names(), *targets.BUILDS}
+    for name, ceiling in limits.items():
+        assert not list(ceiling.beyond(targets.DEVICES[targets.build(name).device])), name
+    assert not list(targets.external_failures(limits[targets.EXTERNAL]))
     sqnr_db = targets.fft_sqnr_db(FLIGHT.replace(targets.NARROW_WORDS))
     # A ceiling has a margin of LUTs, so only `make synth` can hold them to the target.
     narrow = replace(limits[targets.NARROW_FFT], luts=0)
@@ -176,6 +180,8 @@ def test_each_target_can_be_missed():
     dblclockfft = Resources(luts=3410, flip_flops=0, dsp=38, block_ram=37.5)
     assert len(list(targets.narrow_fft_failures(dblclockfft, 53))) == 4
     assert len(list(targets.cost_model_failures(dblclockfft, Cost(24, 0)))) == 2
+    assert not list(targets.external_failures(Resources(0, 0, dsp=280, block_ram=280)))
+    assert len(list(targets.external_failures(Resources(0, 0, dsp=281, block_ram=280.5)))) == 2
     assert ecp5.may_fit(dblclockfft)
     assert not ecp5.may_fit(replace(dblclockfft, block_ram=104.5))
     assert targets.real_time_mhz(FLIGHT) == pytest.approx(8192 * 8840e-6)
