@@ -45,7 +45,7 @@ class AxiMemory:
         self._tiles: deque[int] = deque()  # when each is due
         self._unread: set[int] = set()  # addresses of answered bursts
 
-        ram = AxiRam(AxiBus.from_prefix(dut, "m_axi"), dut.clk, size=1 << 32)
+        ram = AxiRam(AxiBus.from_prefix(dut, "m_axi"), driver.clk, size=1 << 32)
         self._channels = {
             name: getattr(ram.read_if if "r" in name else ram.write_if, f"{name}_channel")
             for name in CHANNELS
@@ -55,7 +55,7 @@ class AxiMemory:
         for side, kind, method in (ram.write_if, "w", "write"), (ram.read_if, "r", "read"):
             side.log.setLevel("ERROR")
             setattr(side, method, self._fallible(getattr(side, method), kind))
-        cocotb.start_soon(self._watch(FallingEdge(dut.clk)))
+        cocotb.start_soon(self._watch(FallingEdge(driver.clk)))
 
     def stall(self, share: float, rng: random.Random) -> None:
         self.willing = {channel: willing(share, rng) for channel in CHANNELS}

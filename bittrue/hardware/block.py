@@ -62,7 +62,7 @@ class Block:
     roms: Callable[[Config], Iterable[Rom]] = field(default=lambda _: ())
     uses: tuple[str, ...] = ()  #: blocks whose constants and ROMs this one needs too
     #: Units that can replace a part of the block, each with its parameters. They are exported and
-    #: linted with it, and its testbench runs them.
+    #: linted with it, and its testbench runs them. Its own unit may be given parameters here too.
     alternatives: Callable[[Config], Mapping[str, Mapping[str, int]]] = field(default=lambda _: {})
     needs_swath: bool = True  #: False if it can run on a configuration that only gives a chirp
     #: Refuses a configuration that lacks what the block needs beyond a chirp, but short of a swath.
@@ -78,7 +78,8 @@ class Block:
 
     def units(self, config: Config) -> dict[str, Mapping[str, int]]:
         """Its alternatives and then its own unit, with the parameters of each."""
-        return {**self.alternatives(config), self.unit: {}}
+        others = self.alternatives(config)
+        return {**others, self.unit: others.get(self.unit, {})}
 
     def check(self, config: Config) -> None:
         """Raise `ConfigError` if the block cannot be built for `config`."""

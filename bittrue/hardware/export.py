@@ -9,12 +9,14 @@ from bittrue import __version__
 from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, SWATHS
 from bittrue.errors import InputError
-from bittrue.hardware.block import TOP, Block, find_block
+from bittrue.hardware.block import SYSTEM, TOP, TOPS, Block, find_block
 from bittrue.hardware.generate import TEMPLATES, generate
 from bittrue.hardware.ports import Columns, iq, pack, width_of
 from bittrue.hardware.sources import HDL, LANGUAGES, sources
-from bittrue.hardware.top import registers
-from bittrue.hardware.top.header import c_header
+from bittrue.hardware.system import header as system_header
+from bittrue.hardware.system import registers as system_registers
+from bittrue.hardware.system.constraints import constraint_files
+from bittrue.hardware.top import header, registers
 from bittrue.hardware.words import encode
 from bittrue.system.folder import replacing
 from bittrue.tables.uploads import ground_range_codes, reference_codes, window_codes
@@ -75,7 +77,8 @@ def _table_columns(config: Config, name: str) -> Mapping[str, Columns]:
 
 def _tables(config: Config, block: Block) -> Files:
     """One word of `table_data` to a line."""
-    for name in (block.name, *block.uses):
+    top = find_block(TOP) if block.name == SYSTEM else block
+    for name in (top.name, *top.uses):
         if tables := find_block(name).ports(config).tables:
             fields = tables[0].fields
             for table, columns in _table_columns(config, name).items():
@@ -84,13 +87,18 @@ def _tables(config: Config, block: Block) -> Files:
                 yield f"tables/{table}.hex", text
 
 
-def _software(config: Config) -> Files:
-    """The top's register map, and the AXI4-Lite writes that load its parameters and tables."""
-    yield "software/bittrue_obp.h", c_header(config).encode()
-    source = TEMPLATES.get_template("bittrue_obp_upload.h.j2").render(
-        writes=registers.upload(config)
-    )
-    yield "software/bittrue_obp_upload.h", source.encode()
+def c_header(config: Config, top: str) -> str:
+    return system_header.c_header(config) if top == SYSTEM else header.c_header(config)
+
+
+def _software(config: Config, top: str) -> Files:
+    """A top's register map, and the AXI4-Lite writes that load its parameters and tables."""
+    yield "software/bittrue_obp.h", c_header(config, top).encode()
+    writes = system_registers.upload(config) if top == SYSTEM else registers.upload(config)
+    context = {"writes": writes, "tables": len(registers.table_codes(config))}
+    for name in ("upload", "driver") if top == SYSTEM else ("upload",):
+        source = TEMPLATES.get_template(f"bittrue_obp_{name}.h.j2").render(context)
+        yield f"software/bittrue_obp_{name}.h", source.encode()
 
 
 def _files(config: Config, block: Block) -> dict[str, bytes]:
@@ -100,12 +108,14 @@ def _files(config: Config, block: Block) -> dict[str, bytes]:
         for language in LANGUAGES
     }
     files |= _tables(config, block)
-    if block.name == TOP:
-        files |= _software(config)
+    if block.name in TOPS:
+        files |= _software(config, block.name)
+    if block.name == SYSTEM:
+        files |= constraint_files(config)
     files |= {f"{language}.f": "\n".join([*order[language], ""]).encode() for language in LANGUAGES}
     core = TEMPLATES.get_template("fusesoc.core.j2")
     context = {"block": block, "version": __version__, "constants": _CONSTANTS, "order": order}
-    files[f"{block.unit}.core"] = core.render(context).encode()
+    files[f"{block.unit}.core"] = core.render(context, constrained=block.name == SYSTEM).encode()
     files["config.toml"] = config.to_toml().encode()
     return files
 

@@ -1,7 +1,10 @@
 """Ways to drive `obp_system` with its real chain. Each also plays its whole case."""
 
+from functools import partial
+
 from bittrue.config import Config
 from bittrue.hardware.blocks.obp_system import CHECK_PACE
+from bittrue.hardware.external_memory import layout
 from bittrue.hardware.segments import Read
 from bittrue.hardware.system import registers
 from bittrue.hardware.system.packets import BEAT_BYTES, HEADER
@@ -9,6 +12,7 @@ from bittrue.hardware.system.registers import ADDRESS, control
 from bittrue.hardware.top.packets import Kind
 from bittrue.stream.losses import Mark
 
+from ..axi_memory import AxiMemory
 from ..driver import Driver
 from ..scoreboard import Fault
 from ..streams import known
@@ -164,6 +168,30 @@ async def _expect_upset(driver: Driver, tables: int) -> None:
     await driver.check_registers([Read(name, ADDRESS[name], bits) for name, bits in wanted.items()])
 
 
+async def _expect_first_product(driver: Driver, faults: Mark) -> None:
+    while (beats := await _next_packet(driver))[0] >> 40 & 0xFF != Kind.POWER_MOMENTS:
+        pass
+    if beats[-2] != faults:
+        raise Fault(f"the first product has the faults {beats[-2]}, not {faults.name}")
+
+
+async def external(driver: Driver, period: float, config: Config) -> None:
+    """A late memory that refuses its reads, and then `change` with a sound one."""
+    sizes = layout(config)
+    memory = AxiMemory(driver, sizes, 0)
+    memory.failing, memory.write_latency = "r", partial(next, iter([sizes.latency + 1]), 0)
+    await _unwatched(driver, await _upload(driver))
+    await _expect_first_product(driver, Mark.MEMORY)
+    for event in "memory_error", "memory_slow":
+        await await_event(driver, event, 4)
+        await expect(driver, "events", **{event: False})
+    await _abort(driver)
+    memory.failing = ""
+    await change(driver, period)
+    await expect(driver, "events", memory_error=False, memory_slow=False)
+    memory.check_finished()
+
+
 async def upset_tables(driver: Driver, config: Config) -> None:
     """No start with a table unloaded or changed. An upset marks the first row that it spoils."""
     start = driver.recording.phases[0].writes[-1]
@@ -200,10 +228,7 @@ async def upset_tables(driver: Driver, config: Config) -> None:
     await _expect_upset(driver, 0)
     for table in 3, 4:
         await _inject(driver, table, lasts[table], 1)
-    while (beats := await _next_packet(driver))[0] >> 40 & 0xFF != Kind.POWER_MOMENTS:
-        pass
-    if beats[-2] != Mark.TABLE:
-        raise Fault(f"the first product after an upset has the faults {beats[-2]}")
+    await _expect_first_product(driver, Mark.TABLE)
     await _expect_upset(driver, 0b11000)
     await _abort(driver)
     for table in 3, 4:

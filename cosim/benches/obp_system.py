@@ -47,15 +47,14 @@ def trials(config: Config) -> list[Trial]:
 
 
 def _two_banks(hdl: Path, config: Config) -> None:
-    build_with(hdl, obp_system.BLOCK.unit, TABLE_BANKS=2)
+    build_with(hdl, obp_system.BLOCK.unit, TABLE_BANKS=2, EXTERNAL_MEMORY=1)
 
 
 def rigs() -> dict[str, Rig]:
     tiny = load_config("small").replace(TINY)
     block = with_cases(obp_system.BLOCK, tables=partial(obp_system.change, large_tables=True))
-    change = Trial(
-        "tables", script=partial(scripts.change, period=1.4 * _period(tiny)), label="live"
-    )
+    script = partial(scripts.external, period=1.4 * _period(tiny), config=tiny)
+    change = Trial("tables", script=script, label="live")
     return {"two_banks": Rig(block, tiny, [change], _two_banks), **_hollow_system.rigs()}
 
 

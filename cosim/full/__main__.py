@@ -1,9 +1,10 @@
-"""Run the top in Verilator at the radar's own pulse rate, and compare every word with the model.
+"""Run obp_system in Verilator at the radar's own pulse rate, and compare every beat with the model.
 
-The VHDL goes through GHDL's synthesis to Verilog. The ADC never waits, so a pass also shows that
-the clock is fast enough.
+The VHDL goes through GHDL's synthesis to Verilog. The radar loses a few pulses and never waits, so
+a pass also shows that the clock is fast enough.
 """
 
+import shutil
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -17,8 +18,10 @@ from bittrue.config.schema import PULSES
 from bittrue.errors import BittrueError, InputError
 from bittrue.hardware import stimulus
 from bittrue.hardware.blocks.obp import flown
-from bittrue.hardware.sources import LANGUAGES, Language
+from bittrue.hardware.blocks.obp_system import BLOCK, least_period
+from bittrue.hardware.sources import HDL, LANGUAGES, Language
 
+from ..rigs import build_with
 from ..verilator import build_folder
 from .build import build
 from .play import Result, play
@@ -27,8 +30,8 @@ from .play import Result, play
 def _period(config: Config, clock_mhz: float) -> int:
     """Whole clocks from one pulse to the next, of either swath."""
     period = int(clock_mhz * 1e6 / (2 * config.radar.prf_hz))
-    if period < max(config.radar.samples, 2 * config.calibration.samples):
-        raise InputError(f"--clock-mhz: {period} clocks a pulse are too few to carry its samples")
+    if period < least_period(config):
+        raise InputError(f"--clock-mhz: {period} clocks a pulse are under {least_period(config)}")
     return period
 
 
@@ -36,7 +39,7 @@ def _run(program: Path, config: Config, lines: int, period: int, seed: int) -> R
     rng = np.random.default_rng(seed)
     chunks = flown(config, rng, stimulus.scene(config, rng, lines, pitch_deg=0.02))
     with progress_bar("simulating") as report:
-        return play(program, config, chunks, period, lambda done: report(done, lines))
+        return play(program, config, chunks, lines, period, lambda done: report(done, lines))
 
 
 @click.command(help=__doc__)
@@ -55,6 +58,11 @@ def _run(program: Path, config: Config, lines: int, period: int, seed: int) -> R
     show_default=True,
     help="The default is the least that flight needs. Give several to try each.",
 )
+@click.option(
+    "--external-memory",
+    is_flag=True,
+    help="Put the corner turn in the slowest memory that raises no event.",
+)
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 @config_option
 @json_option
@@ -62,6 +70,7 @@ def main(
     languages: tuple[Language, ...],
     lines: int | None,
     clocks_mhz: tuple[float, ...],
+    external_memory: bool,
     seed: int,
     config_source: str,
     json_path: Path | None,
@@ -74,9 +83,13 @@ def main(
         for language in languages or LANGUAGES:
             with build_folder() as folder:
                 click.echo(f"compiling the {language}", err=True)
-                program = build(config, language, Path(folder))
+                hdl = shutil.copytree(HDL, Path(folder) / "hdl")
+                build_with(hdl, BLOCK.unit, EXTERNAL_MEMORY=int(external_memory))
+                program = build(config, language, Path(folder), hdl)
                 for mhz, period in periods.items():
                     result = _run(program, config, lines, period, seed)
+                    if external_memory and not result.memory_beats:
+                        result.failures.append("nothing was read from the external memory")
                     for failure in result.failures:
                         click.echo(f"{language} at {mhz:g} MHz: {failure}")
                     run = {"language": language, "clock_mhz": mhz, "clocks_per_pulse": period}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bittrue.config import Config
 from bittrue.errors import ToolError
-from bittrue.hardware.block import TOP, find_block
+from bittrue.hardware.block import SYSTEM, find_block
 from bittrue.hardware.generate import generate
 from bittrue.hardware.sources import HDL, Language, sources
 
@@ -41,7 +41,7 @@ def build(
     folder: Path,
     hdl: Path = HDL,
     optimise: str = "-O2",
-    name: str = TOP,
+    name: str = SYSTEM,
     harness: Path = _HARNESS,
 ) -> Path:
     """The program. Verilator's makefiles need a `folder` with no space in its path."""

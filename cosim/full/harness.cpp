@@ -1,40 +1,40 @@
-// Drives bt_obp in Verilator as the radar would: lines come at a fixed period and never wait.
+// Drives bt_obp_system in Verilator as the radar would: each pulse is one burst on the ADC's clock,
+// at its own time, and never waits.
 //
-//   harness SAMPLES CAL_SAMPLES PERIOD PATIENCE < stimulus
+//   harness ADC_EDGES_PER_CLOCK PATIENCE MEMORY_BYTES LATENCY < stimulus
 //
 // The stimulus is little-endian: two lists of register accesses, for the start and for the end, and
-// then each block's beat, echo beats and calibration beats. A list is a 32-bit count and that many
-// Access records. The output beats go to packets.bin and their tlast to last.bin. The result of each
-// read goes to standard output, and then the number of clocks run.
-#include <array>
+// then Records, each followed by a block word or by a pulse's samples. A list is a 32-bit count and
+// that many Accesses. The output beats go to packets.bin and their tlast to last.bin. The result of
+// each read goes to standard output, then the clocks run and the beats read from the memory.
 #include <cinttypes>
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
-#include <vector>
 
 #include "Vtop.h"
+#include "axi_memory.h"
 
 namespace {
 
-constexpr unsigned LINES = 18;  // in a block: 9 of each swath
+// To save time the ADC's clock stops between pulses, but for this many edges on each side.
+constexpr unsigned IDLE_EDGES = 16;
+constexpr unsigned TILE_BURSTS = 9;
 
-enum Action : uint32_t { WRITE, READ, AWAIT_CLEAR };
+enum Action : uint32_t { WRITE, READ, AWAIT_SET };
 
 struct Access {
   Action action;
   uint32_t address, value;
 };
 
-struct Block {
-  std::array<uint32_t, 16> beat;
-  std::vector<uint64_t> echo, cal;
+struct Record {
+  uint64_t clock;    // from the first pulse, before which this one does not begin
+  uint32_t tag[2];   // the upper half of each beat
+  uint64_t samples;  // 0 for a block word
 };
 
-[[noreturn]] void fail(const char* message) {
-  std::fprintf(stderr, "%s\n", message);
-  std::exit(1);
-}
+[[noreturn]] void fail(const char* message) { throw std::runtime_error(message); }
 
 template <typename T>
 void take(T* values, size_t count) {
@@ -49,30 +49,21 @@ std::vector<Access> take_accesses() {
   return accesses;
 }
 
-bool take_block(Block& block) {
-  const int next = std::getc(stdin);
-  if (next == EOF) return false;
-  std::ungetc(next, stdin);
-  take(block.beat.data(), block.beat.size());
-  take(block.echo.data(), block.echo.size());
-  take(block.cal.data(), block.cal.size());
-  return true;
-}
-
 class Bench {
  public:
-  Bench(VerilatedContext* context, uint64_t patience) : top_(context), patience_(patience) {
+  Bench(VerilatedContext* context, double edges, uint64_t patience, uint64_t bytes, unsigned latency)
+      : top_(context), memory_(top_, 0, bytes, latency), step_(1 / edges), patience_(patience) {
     if (!packets_ || !last_) fail("cannot write packets.bin and last.bin");
-    top_.s_axis_tvalid = top_.s_axis_cal_tvalid = top_.s_axis_block_tvalid = 0;
+    memory_.read_group = TILE_BURSTS;
+    top_.s_axis_adc_tvalid = top_.s_axis_block_tvalid = top_.adc_clk = top_.aresetn = 0;
     top_.s_axil_awvalid = top_.s_axil_wvalid = top_.s_axil_arvalid = 0;
-    top_.s_axil_bready = top_.s_axil_rready = top_.m_axis_tready = 1;
+    top_.s_axil_bready = top_.s_axil_rready = top_.m_axis_tready = top_.adc_resetn = 1;
     top_.s_axil_wstrb = 0xf;
-    top_.rst = 1;
     for (int level : {0, 1}) {
-      top_.clk = level;
+      top_.aclk = level;
       top_.eval();
     }
-    top_.rst = 0;
+    top_.aresetn = 1;
   }
 
   void access(const std::vector<Access>& accesses) {
@@ -80,60 +71,73 @@ class Bench {
       deadline_ = clocks_ + patience_;
       if (a.action == WRITE) write(a.address, a.value);
       if (a.action == READ) std::printf("%" PRIu32 "\n", read(a.address));
-      while (a.action == AWAIT_CLEAR && (read(a.address) & a.value)) continue;
+      while (a.action == AWAIT_SET && !(read(a.address) & a.value)) continue;
     }
   }
 
-  void offer(const Block& block) {
-    if (top_.s_axis_block_tvalid) fail("a block's beat was never taken");
-    for (size_t n = 0; n < block.beat.size(); ++n) top_.s_axis_block_tdata[n] = block.beat[n];
-    top_.s_axis_block_tvalid = 1;
-    tick();
-  }
-
-  // Each period has one echo line from its start, and a calibration pulse in each half.
-  void play(const Block& block, const Block* next, unsigned period) {
-    const unsigned samples = block.echo.size() / LINES, pulse = block.cal.size() / (2 * LINES);
-    const uint64_t *echo = block.echo.data(), *cal = block.cal.data();
-    for (unsigned line = 0; line < LINES; ++line) {
-      for (unsigned t = 0; t < period; ++t) {
-        const unsigned u = t < period / 2 ? t : t - period / 2;
-        if ((top_.s_axis_tvalid = t < samples)) top_.s_axis_tdata = *echo++;
-        if ((top_.s_axis_cal_tvalid = u < pulse)) top_.s_axis_cal_tdata = *cal++;
-        top_.s_axis_tlast = t == samples - 1;
-        top_.s_axis_cal_tlast = u == pulse - 1;
-        if (next && line == 1 && t == 0) {
-          offer(*next);
-        } else {
-          tick();
-        }
+  void play() {
+    // The start resets the ADC's side, which then needs its clock.
+    for (const uint64_t ready = clocks_ + 16; clocks_ < ready;) adc_tick();
+    const double origin = clocks_ + 2 * IDLE_EDGES * step_;
+    std::vector<uint64_t> samples;
+    for (Record record; std::fread(&record, sizeof record, 1, stdin);) {
+      if (!record.samples) {
+        if (top_.s_axis_block_tvalid) fail("a block word was never taken");
+        take(top_.s_axis_block_tdata.data(), 20);
+        top_.s_axis_block_tvalid = 1;
+        continue;
       }
+      samples.resize(record.samples);
+      take(samples.data(), samples.size());
+      adc_time_ = std::max(adc_time_, origin + record.clock - IDLE_EDGES * step_);
+      for (unsigned n = 0; n < IDLE_EDGES; ++n) adc_tick();
+      std::memcpy(&top_.s_axis_adc_tdata[2], record.tag, sizeof record.tag);
+      top_.s_axis_adc_tvalid = 1;
+      for (const uint64_t& sample : samples) {
+        if (!top_.s_axis_adc_tready) fail("s_axis_adc_tready is low in a live run");
+        std::memcpy(top_.s_axis_adc_tdata.data(), &sample, sizeof sample);
+        top_.s_axis_adc_tlast = &sample == &samples.back();
+        adc_tick();
+      }
+      top_.s_axis_adc_tvalid = 0;
+      for (unsigned n = 0; n < IDLE_EDGES; ++n) adc_tick();
     }
-    top_.s_axis_tvalid = top_.s_axis_cal_tvalid = 0;
   }
 
   void finish() {
-    // The last beats are still in the output registers when the core says that it has stopped.
-    for (int n = 0; n < 64; ++n) tick();
+    // The last packets may still be in the output buffer when the core says that it has stopped.
+    for (unsigned still = 0; still < 64 && clocks_ < deadline_; tick()) {
+      still = top_.m_axis_tvalid ? 0 : still + 1;
+    }
     top_.final();
     if (std::fclose(packets_) | std::fclose(last_)) fail("cannot write the packets");
-    std::printf("%" PRIu64 "\n", clocks_);
+    std::printf("%" PRIu64 " %" PRIu64 "\n", clocks_, memory_.beats_read);
   }
 
  private:
+  // The core's edges that come first, and then one of the ADC's.
+  void adc_tick() {
+    adc_time_ = std::max<double>(adc_time_ + step_, clocks_);
+    while (clocks_ + 1 <= adc_time_) tick();
+    for (int level : {0, 1}) {
+      top_.adc_clk = level;
+      top_.eval();
+    }
+  }
+
   void tick() {
-    top_.clk = 0;
+    top_.aclk = 0;
     top_.eval();
-    if (top_.s_axis_tvalid && !top_.s_axis_tready) fail("too slow: an echo sample was lost");
-    if (top_.s_axis_cal_tvalid && !top_.s_axis_cal_tready) fail("too slow: a cal sample was lost");
+    memory_.sample();
     if (top_.m_axis_tvalid) {
-      std::fwrite(top_.m_axis_tdata.data(), sizeof(uint32_t), 8, packets_);
+      std::fwrite(&top_.m_axis_tdata, sizeof(uint64_t), 1, packets_);
       std::fputc(top_.m_axis_tlast, last_);
     }
-    const bool block_taken = top_.s_axis_block_tready;
-    top_.clk = 1;
+    const bool word_taken = top_.s_axis_block_tready;
+    top_.aclk = 1;
     top_.eval();
-    if (block_taken) top_.s_axis_block_tvalid = 0;
+    memory_.drive();
+    if (word_taken) top_.s_axis_block_tvalid = 0;
     ++clocks_;
   }
 
@@ -171,36 +175,31 @@ class Bench {
   }
 
   Vtop top_;
+  AxiMemory<Vtop> memory_;
   FILE* packets_ = std::fopen("packets.bin", "wb");
   FILE* last_ = std::fopen("last.bin", "wb");
+  double step_, adc_time_ = 0;  // in the core's clocks
   uint64_t patience_, deadline_ = 0, clocks_ = 0;
 };
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc != 5) fail("usage: harness SAMPLES CAL_SAMPLES PERIOD PATIENCE < stimulus");
-  const unsigned samples = std::atoi(argv[1]), pulse = std::atoi(argv[2]);
-  const unsigned period = std::atoi(argv[3]);
-  if (period < samples || period / 2 < pulse) fail("a line does not fit in the period");
-
-  // Whatever has no reset starts with random contents.
-  VerilatedContext context;
-  context.randReset(2);
-  context.randSeed(1);
-  const auto bench = std::make_unique<Bench>(&context, std::atoll(argv[4]));
-
-  const std::vector<Access> at_start = take_accesses(), at_end = take_accesses();
-  Block block{{}, std::vector<uint64_t>(LINES * samples), std::vector<uint64_t>(2 * LINES * pulse)};
-  Block next = block;
-  bench->access(at_start);
-  bool more = take_block(next);
-  if (more) bench->offer(next);
-  while (more) {
-    std::swap(block, next);
-    more = take_block(next);
-    bench->play(block, more ? &next : nullptr, period);
+  try {
+    if (argc != 5) fail("usage: harness ADC_EDGES_PER_CLOCK PATIENCE MEMORY_BYTES LATENCY");
+    // Whatever has no reset starts with random contents.
+    VerilatedContext context;
+    context.randReset(2);
+    context.randSeed(1);
+    const auto bench = std::make_unique<Bench>(&context, std::atof(argv[1]), std::atoll(argv[2]),
+                                               std::atoll(argv[3]), std::atoi(argv[4]));
+    const std::vector<Access> at_start = take_accesses(), at_end = take_accesses();
+    bench->access(at_start);
+    bench->play();
+    bench->access(at_end);
+    bench->finish();
+  } catch (const std::runtime_error& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
   }
-  bench->access(at_end);
-  bench->finish();
 }

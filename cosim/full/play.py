@@ -1,24 +1,41 @@
-"""Plays a run into the harness through a pipe, and checks all that comes back."""
+"""Plays a run with a few losses into the harness through a pipe, and checks all that comes back."""
 
 import contextlib
 import resource
 import subprocess
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bittrue.config import Config
 from bittrue.config.schema import PULSES
-from bittrue.fixed.arrays import Codes
-from bittrue.hardware.block import TOP, find_block
-from bittrue.hardware.top import packets, registers
-from bittrue.hardware.top.run import OUTPUT, Run, inputs
-from bittrue.stream.chunk import Chunk
+from bittrue.hardware.blocks.obp_system import BLOCK as SYSTEM
+from bittrue.hardware.external_memory import layout
+from bittrue.hardware.ports import Columns
+from bittrue.hardware.segments import Read, Segment
+from bittrue.hardware.system import packets, registers
+from bittrue.hardware.system.run import ADC, BLOCK, OUTPUT, Run
+from bittrue.hardware.system.upsets import FIRST_BLOCK, FaultyRadar, numbered
+from bittrue.hardware.top.packets import COUNTED, Kind
+from bittrue.stream.chunk import ECHO, Chunk
 
-_WRITE, _READ, _AWAIT_CLEAR = range(3)  # as in harness.cpp
-_READS = ("status", "blocks", *(f"saturation_{block}" for block in packets.COUNTED))
+_WRITE, _READ, _AWAIT_SET = range(3)  # as in harness.cpp
+_RECORD = np.dtype(
+    [("clock", "<u8"), ("number", "<u4"), ("swath", "<u2"), ("path", "<u2"), ("samples", "<u8")]
+)
+_READS = (
+    *("status", "events", "blocks", *registers.LOSSES, "runs", "tables_crc"),
+    *(f"saturation_{block}" for block in COUNTED),
+)
+#: When each path's pulse begins, as a share of the period.
+_STARTS = 0.45, 0.0, 0.15, 0.15
+_FURTHEST = 1 << 19  # lines; a pulse that claims to be further is sent at once
+
+Beats = NDArray[np.uint64]  #: [beat, (word, tlast)]
 
 
 @dataclass(frozen=True)
@@ -28,127 +45,171 @@ class Result:
     lines: int  #: of each swath
     clocks: int
     packets: dict[str, int]  #: expected, by kind
-    product_words: int  #: values of products among the words
-    words: int  #: 64-bit lanes and registers compared
+    marked: int  #: packets
+    words: int  #: beats and registers compared
     mismatches: int
+    memory_beats: int  #: read from the external memory
     failures: list[str]
     cpu_seconds: float  #: of the simulator
+
+
+def _with_losses(chunks: Iterable[Chunk], lines: int) -> Iterator[Chunk]:
+    """The second block loses three echoes and three calibration pulses, and the fourth its word."""
+    blocks = (block for chunk in chunks for block in numbered([chunk]))
+    for n, block in enumerate(blocks):
+        block = replace(
+            block, block_number=np.array([FIRST_BLOCK + n]), block_time=np.array([n * 2_036_199])
+        )
+        v, followed = block.arrays(), PULSES * (n + 2) <= lines
+        v["pulse_lost"][[1, 2, 3, 4, 5, 7], [0, 1, 0, 1, 1, 0], [ECHO, ECHO, 0, 1, 1, ECHO]] = (
+            n == 1
+        )
+        v["word_lost"][0] = n == 3 and followed
+        yield block
 
 
 def _accesses(records: Sequence[tuple[int, int, int]]) -> bytes:
     return np.array([len(records), *np.ravel(records)], "<u4").tobytes()
 
 
-def _beats(columns: Iterable[object], dtype: str) -> bytes:
-    return np.stack(np.broadcast_arrays(*map(np.asarray, columns)), -1).astype(dtype).tobytes()
+def _pulses(columns: Columns, period: int) -> Iterator[bytes]:
+    *parts, number, swath, path, last = map(np.asarray, columns.values())
+    samples, ends = np.stack(parts, -1).astype("<i2"), np.flatnonzero(last) + 1
+    for start, end in zip([0, *ends], ends, strict=False):
+        line = (int(number[start]) - PULSES * FIRST_BLOCK) % 2**32
+        clock = (2 * line + swath[start] + _STARTS[path[start]]) * period * (line < _FURTHEST)
+        tag = number[start], swath[start], path[start]
+        yield np.array((int(clock), *tag, end - start), _RECORD).tobytes()
+        yield samples[start:end].tobytes()
+
+
+def _expected(segment: Segment) -> list[Beats]:
+    sent = segment.expected.get(OUTPUT.name)
+    return [np.column_stack([sent["word"], sent["last"]]).astype(np.uint64)] if sent else []
 
 
 def _stimulus(
-    run: Run, chunks: Iterable[Chunk], expected: list[Codes], progress: Callable[[int], None]
+    run: Run, chunks: Iterable[Chunk], period: int, expected: list[Beats]
 ) -> Iterator[bytes]:
-    """It adds to `expected` the beats that it must bring, as [beat, lanes and tlast]."""
-    echo, cal, block = (stream.name for stream in inputs(run.model.config))
-    yield _accesses([(_WRITE, *write) for write in run.start(calibration=True, live=True).writes])
+    """It adds to `expected` the beats that it must bring."""
+    yield _accesses([(_WRITE, *write) for write in run.start(True, period).writes])
     yield _accesses(
         [
             (_WRITE, *registers.control("stop")),
-            (_AWAIT_CLEAR, registers.STATUS.address, registers.STATUS.bits("running")),
+            (_AWAIT_SET, registers.EVENTS.address, registers.EVENTS.bits("ended")),
             *((_READ, registers.ADDRESS[name], 0) for name in _READS),
         ]
     )
-    for blocks, segment in enumerate(run.feed(chunks), start=1):
-        for name, dtype in (block, "<i8"), (echo, "<i2"), (cal, "<i2"):
-            yield _beats(segment.inputs[name].values(), dtype)
-        expected += [np.column_stack(list(sent.values())) for sent in segment.expected.values()]
-        progress(blocks * PULSES)
+    for segment in run.feed(chunks):
+        if word := segment.inputs.get(BLOCK):
+            lanes = [int(np.ravel(value)[0]) % 2**64 for value in word.values()]
+            yield bytes(_RECORD.itemsize) + np.array(lanes, "<u8").tobytes()
+        if ADC in segment.inputs:
+            yield from _pulses(segment.inputs[ADC], period)
+        expected += _expected(segment)
 
 
-def _starts(beats: Codes) -> Codes:
+def _starts(beats: Beats) -> NDArray[np.intp]:
     """The first beat of each packet."""
-    return np.concatenate([[0], np.flatnonzero(beats[:-1, -1]) + 1])
+    return np.concatenate([[0], np.flatnonzero(beats[:-1, 1]) + 1])
 
 
-def _kinds(beats: Codes) -> list[packets.Kind]:
-    headers = beats[_starts(beats), : packets.LANES].astype("<i8").view(packets.HEADER)
-    return [packets.Kind(kind) for kind in headers["kind"].flat]
+def _headers(beats: Beats) -> NDArray[Any]:
+    head = np.arange(packets.HEADER.itemsize // packets.BEAT_BYTES)
+    return beats[_starts(beats)[:, None] + head, 0].astype("<u8").view(packets.HEADER).ravel()
 
 
-def _compare(expected: Codes, actual: Codes) -> tuple[int, list[str]]:
-    """How many words are wrong, missing or extra, and what to tell of them."""
+def _compare(expected: Beats, actual: Beats) -> tuple[int, list[str]]:
+    """How many beats are wrong, missing or extra, and what to tell of them."""
     common = min(len(expected), len(actual))
-    wrong = np.argwhere(expected[:common] != actual[:common])
+    wrong = np.flatnonzero((expected[:common] != actual[:common]).any(axis=1))
     failures = []
     if len(wrong):
-        beat, lane = wrong[0]
-        starts = _starts(expected)
+        beat, starts = wrong[0], _starts(expected)
         packet = int(np.searchsorted(starts, beat, "right")) - 1
+        kind = Kind(_headers(expected)["kind"][packet]).name.lower()
+        want, got = (
+            f"{beats[beat, 0]:#x}{' with tlast' * int(beats[beat, 1])}"
+            for beats in (expected, actual)
+        )
         failures.append(
-            f"packet {packet} ({_kinds(expected)[packet].name.lower()}), beat "
-            f"{beat - starts[packet]}, {[*(f.name for f in OUTPUT.fields), 'tlast'][lane]}: "
-            f"expected {expected[beat, lane]}, actual {actual[beat, lane]}"
+            f"packet {packet} ({kind}), beat {beat - starts[packet]}: expected {want}, actual {got}"
         )
     if len(actual) != len(expected):
         failures.append(f"{len(actual)} beats came, not {len(expected)}")
-    return len(wrong) + packets.LANES * abs(len(expected) - len(actual)), failures
+    return len(wrong) + abs(len(expected) - len(actual)), failures
 
 
-def _received(folder: Path) -> Codes:
-    lanes, last = np.fromfile(folder / "packets.bin", "<i8"), np.fromfile(folder / "last.bin", "u1")
-    count = min(len(lanes) // packets.LANES, len(last))
-    return np.column_stack(
-        [lanes[: count * packets.LANES].reshape(-1, packets.LANES), last[:count]]
-    )
+def _received(folder: Path) -> Beats:
+    words, last = np.fromfile(folder / "packets.bin", "<u8"), np.fromfile(folder / "last.bin", "u1")
+    count = min(len(words), len(last))
+    return np.column_stack([words[:count], last[:count]])
+
+
+def _reads(end: Segment) -> dict[str, Read]:
+    """No event may be set but those of the losses. So nothing overflowed, and nothing was slow."""
+    reads = {read.name: read for read in end.reads}
+    filled = any(reads[name].value for name in registers.LOSSES if name != "strays")
+    events = ["locked", "ended", *["filled"] * filled, *["stray"] * bool(reads["strays"].value)]
+    return reads | {"events": Read("events", 0, registers.EVENTS.bits(*events))}
 
 
 def play(
     program: Path,
     config: Config,
     chunks: Iterable[Chunk],
+    lines: int,
     period: int,
     progress: Callable[[int], None] = lambda _: None,
 ) -> Result:
-    """One line every `period` clocks. The packets are left in `packets.bin` beside the program."""
-    run, folder = Run(config, probed=False), program.parent
-    patience = 4 * find_block(TOP).ports(config).quiet_clocks + 32 * config.calibration.samples
-    sizes = config.radar.samples, config.calibration.samples, period, patience
-    sent: list[Codes] = []
+    """An echo every `period` clocks. The packets are left in `packets.bin` beside the program."""
+    run, folder = Run(config, FaultyRadar(np.random.default_rng(0), live=True)), program.parent
+    adc_edges = config.radar.sampling_hz / (2 * config.radar.prf_hz * period)
+    patience = 4 * SYSTEM.ports(config).quiet_clocks + 32 * config.calibration.samples
+    memory = layout(config)
+    command = [program, *map(str, (adc_edges, patience, memory.bytes, memory.latency))]
+
+    def blocks() -> Iterator[Chunk]:
+        for n, block in enumerate(_with_losses(chunks, lines)):
+            progress(n * PULSES)
+            yield block
+
+    sent: list[Beats] = []
     before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
     pipe = subprocess.PIPE
-    with subprocess.Popen(
-        [program, *map(str, sizes)], cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe
-    ) as harness:
+    with subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, stderr=pipe) as harness:
         assert harness.stdin is not None
         try:
             # A harness that gives up says why on its standard error.
             with contextlib.suppress(BrokenPipeError):
-                harness.stdin.writelines(_stimulus(run, chunks, sent, progress))
+                harness.stdin.writelines(_stimulus(run, blocks(), period, sent))
             printed, complaint = harness.communicate()
         finally:
             harness.kill()
     seconds = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
-    end = run.stop()
-    expected = np.concatenate([*sent, np.column_stack(list(end.expected[OUTPUT.name].values()))])
+    rest, end = run.stop()
+    expected, wanted = np.concatenate([*sent, *_expected(rest), *_expected(end)]), _reads(end)
     mismatches, failures = _compare(expected, _received(folder))
-    wanted = {read.name: read.value for read in end.reads}
-    clocks = 0
+    clocks = memory_beats = 0
     if harness.returncode:
         cause = complaint.decode(errors="replace").strip()
         failures.insert(0, f"the harness exited with {harness.returncode}: {cause}")
     else:
-        *values, clocks = map(int, printed.split())
+        *values, clocks, memory_beats = map(int, printed.split())
         for name, value in zip(_READS, values, strict=True):
-            if value != wanted[name]:
+            if (value ^ wanted[name].value) & wanted[name].mask:
                 mismatches += 1
-                failures.append(f"register {name}: expected {wanted[name]}, actual {value}")
-    kinds, payloads = _kinds(expected), packets.payloads(config)
+                failures.append(f"register {name}: expected {wanted[name].value}, actual {value}")
+    headers = _headers(expected)
     return Result(
-        lines=wanted["blocks"] * PULSES,
+        lines=wanted["blocks"].value * PULSES,
         clocks=clocks,
-        packets={kind.name.lower(): kinds.count(kind) for kind in packets.Kind},
-        product_words=sum(payloads[k].words for k in kinds if k != packets.Kind.END),
-        words=len(expected) * packets.LANES + len(_READS),
+        packets={kind.name.lower(): int((headers["kind"] == kind).sum()) for kind in Kind},
+        marked=int(np.count_nonzero(headers["marks"])),
+        words=len(expected) + len(_READS),
         mismatches=mismatches,
+        memory_beats=memory_beats,
         failures=failures,
         cpu_seconds=round(seconds, 1),
     )

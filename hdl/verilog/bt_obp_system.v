@@ -134,7 +134,7 @@ module bt_obp_system #(
   wire [4*`BT_CALIBRATION_WIDTH-1:0] averages_tdata;
   wire [7:0] marks;
   wire [96:0] stamp;
-  reg was_locked;
+  reg was_locked, was_error, was_slow;
 
   localparam integer BLOCKS = `BT_DOPPLER_BLOCKS_WIDTH;
   localparam integer OCEAN_AT = 8 * (`BT_REG_OCEAN_BLOCKS - `BT_REG_TRANSMIT_ANTENNA);
@@ -158,10 +158,10 @@ module bt_obp_system #(
   assign new_events[`BT_EVENTS_OVERFLOW] = overflowed;
   assign new_events[`BT_EVENTS_APPLIED] = applied;
   assign new_events[`BT_EVENTS_TABLE_UPSET] = found;
-  assign new_events[`BT_EVENTS_MEMORY_ERROR] = error;
-  assign new_events[`BT_EVENTS_MEMORY_SLOW] = slow;
+  assign new_events[`BT_EVENTS_MEMORY_ERROR] = error && !was_error;
+  assign new_events[`BT_EVENTS_MEMORY_SLOW] = slow && !was_slow;
 
-  always @(posedge aclk) was_locked <= locked;
+  always @(posedge aclk) {was_locked, was_error, was_slow} <= {locked, error, slow};
 
   bt_system_registers #(.BANKS(TABLE_BANKS)) registers (
       .clk(aclk), .rst(rst), .s_axil_awaddr(s_axil_awaddr), .s_axil_awvalid(s_axil_awvalid),

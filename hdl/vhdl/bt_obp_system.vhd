@@ -114,7 +114,7 @@ architecture rtl of bt_obp_system is
   signal moments_tvalid, moments_tready, moments_tlast, image_tvalid, image_tready : std_logic;
   signal image_tlast, averages_tvalid, averages_tready, averages_tlast, slow, error : std_logic;
   signal counted, packet_tvalid, packet_tready, packet_tlast, right, header_sent : std_logic;
-  signal framed_tvalid, framed_tready, framed_tlast, rst, was_locked : std_logic;
+  signal framed_tvalid, framed_tready, framed_tlast, rst, was_locked, was_error, was_slow : std_logic;
   signal blocks, prf, selected_crc, tables_crc, staged_crc, filled : std_logic_vector(31 downto 0);
   signal filled_echoes : std_logic_vector(31 downto 0);
   signal runs, longest_gap : std_logic_vector(15 downto 0);
@@ -175,10 +175,12 @@ begin
   new_events(BT_EVENTS_OVERFLOW)     <= overflowed;
   new_events(BT_EVENTS_APPLIED)      <= applied;
   new_events(BT_EVENTS_TABLE_UPSET)  <= found;
-  new_events(BT_EVENTS_MEMORY_ERROR) <= error;
-  new_events(BT_EVENTS_MEMORY_SLOW)  <= slow;
+  new_events(BT_EVENTS_MEMORY_ERROR) <= error and not was_error;
+  new_events(BT_EVENTS_MEMORY_SLOW)  <= slow and not was_slow;
 
   was_locked <= locked when rising_edge(aclk);
+  was_error  <= error when rising_edge(aclk);
+  was_slow   <= slow when rising_edge(aclk);
 
   registers : entity work.bt_system_registers
     generic map (BANKS => TABLE_BANKS)

@@ -1,6 +1,7 @@
 """The harness of `make sim-full` on a tiny top: that it passes, and that it fails."""
 
 import json
+import re
 import subprocess
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from bittrue.config import load_config
-from cosim.benches.obp import TINY
+from cosim.benches.obp_system import TINY
 from cosim.full import __main__ as full
 from cosim.full.build import build
 from cosim.full.netlist import repaired
@@ -35,18 +36,18 @@ def test_it_passes_only_the_right_words_at_a_clock_that_keeps_up(program, tmp_pa
 
     status, right = run({}, 1.6)
     assert (status, right["result"], right["mismatches"], right["failures"]) == (0, "pass", 0, [])
-    assert all(right["packets"].values())
+    assert all(right["packets"].values()) and right["marked"]
     assert right["clocks"] > 2 * 54 * right["clocks_per_pulse"]
 
-    status, fast, slow = run({}, 1.6, 1.0)
+    # Short lines cannot keep up at the FFT's own period.
+    status, fast, slow = run({}, 1.6, 1.14)
     assert (status, fast["result"], slow["result"]) == (1, "pass", "FAIL")
-    assert "an echo sample was lost" in slow["failures"][0]
+    assert any(failure.startswith("register events") for failure in slow["failures"])
 
     status, wrong = run({"words.beam.rounding": "floor"}, 1.6)
     assert status == 1
     assert wrong["mismatches"] > 100
-    # With no Doppler yet the centre beam is exact, so the first power moments still agree.
-    assert wrong["failures"][0].startswith("packet 6 (interferogram), beat 1, word_1")
+    assert re.match(r"packet \d+ \((interferogram|power_moments)\), beat", wrong["failures"][0])
 
 
 # Each output meets one of the mistakes that GHDL makes in printing Verilog.

@@ -18,6 +18,7 @@ from bittrue.hardware.segments import Segment
 from bittrue.hardware.system import packets, registers, upsets
 from bittrue.hardware.system.run import OUTPUT, Run, inputs, whole_run
 from bittrue.hardware.system.upsets import FaultyRadar, numbered
+from bittrue.hardware.variants import is_large
 from bittrue.stream.chunk import ECHO, Chunk
 
 #: Clocks for each entry that the background check reads.
@@ -54,6 +55,11 @@ def _constants(config: Config) -> dict[str, int | Bits]:
         "SYSTEM_LEAST_PERIOD": least_period(config),
         "SYSTEM_MOST_BLOCKS": doppler_estimator.most_lines(config) // PULSES,
     }
+
+
+def _options(config: Config) -> dict[str, dict[str, int]]:
+    """Lint runs on a large and on a small configuration, and so sees both sides of each option."""
+    return {} if is_large(config) else {BLOCK.unit: {"EXTERNAL_MEMORY": 1, "TABLE_BANKS": 2}}
 
 
 def _signal(config: Config, rng: np.random.Generator, signal: stimulus.Signal) -> Iterator[Segment]:
@@ -158,4 +164,5 @@ BLOCK = Block(
     capture=_capture,
     constants=_constants,
     uses=(TOP,),
+    alternatives=_options,
 )

@@ -1,6 +1,7 @@
 """The register map and the packets, for a C program and for the manual."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from bittrue.config import Config
 from bittrue.config.checks import check_chain
@@ -13,28 +14,32 @@ _WORDS = (
     *("length", "doppler", "reference", "doppler_range", "azimuth_weight"),
     *("product", "power_squared", "calibration"),
 )
+_PACKET = """\
+A packet is this header, `beats` beats of four int64_t, and a checksum beat. In each lane the
+ * checksum starts at zero, and for each earlier beat is rotated left by one and XORed with it."""
 
 
-def c_header(config: Config) -> str:
-    """The text of `bittrue_obp.h`."""
+def c_header(config: Config, **differences: Any) -> str:
+    """The text of `bittrue_obp.h`. `differences` are those of a later version of the map."""
     check_chain(config)
+    swaths = {"LEFT": packets.LEFT, "RIGHT": packets.RIGHT, "BOTH": packets.BOTH}
+    first = {
+        "unit": "bt_obp",
+        "version": registers.VERSION,
+        "signature": packets.signature(config),
+        "registers": registers.REGISTERS,
+        "block": inputs(config)[-1].fields,
+        "packet": _PACKET,
+        "structures": {"header": packets.HEADER},
+        "choices": {"FAULT": packets.Fault.__members__},
+    }
     return TEMPLATES.get_template("bittrue_obp.h.j2").render(
-        identity={
-            "ID": registers.ID,
-            "VERSION": registers.VERSION,
-            "SIGNATURE": packets.signature(config),
-        },
-        registers=registers.REGISTERS,
+        first | differences,
+        id=registers.ID,
         tables=registers.table_codes(config),
         fractions={name: config.words.all()[name].frac for name in _WORDS},
-        block=inputs(config)[-1].fields,
-        header={name: 8 * packets.HEADER[name].itemsize for name in packets.HEADER.names or ()},
         magic=int.from_bytes(packets.MAGIC, "little"),
-        choices={
-            "KIND": packets.Kind.__members__,
-            "SWATH": {"LEFT": packets.LEFT, "RIGHT": packets.RIGHT, "BOTH": packets.BOTH},
-            "FAULT": packets.Fault.__members__,
-        },
+        common_choices={"KIND": packets.Kind.__members__, "SWATH": swaths},
     )
 
 
