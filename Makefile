@@ -33,7 +33,7 @@ sim: venv ## Check the Verilog and VHDL against the model (BLOCK=fft, SIM=ghdl, 
 	$(BIN)/bittrue sim $(BLOCK) $(SIM:%=--simulator %) --build-dir build --junit build/sim.xml \
 		--history build/sim-passed $(if $(filter 1,$(CHANGED)),--changed) $(SHARD:%=--shard %) $(ARGS)
 
-sim-full: venv ## Run the whole top at flight size in Verilator, in both languages (many minutes)
+sim-full: venv ## Run obp_system at flight size in Verilator, in both languages (many minutes)
 	@$(SETUP) tools verilator ghdl g++
 	$(BIN)/python -m cosim.full.memory --json build/sim-full-memory.json
 	$(BIN)/python -m cosim.full --json build/sim-full.json $(ARGS)

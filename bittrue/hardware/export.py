@@ -10,12 +10,12 @@ from bittrue.config import Config
 from bittrue.config.schema import CHANNELS, SWATHS
 from bittrue.errors import InputError
 from bittrue.hardware.block import SYSTEM, TOP, TOPS, Block, find_block
+from bittrue.hardware.constraints import constraint_files
 from bittrue.hardware.generate import TEMPLATES, generate
 from bittrue.hardware.ports import Columns, iq, pack, width_of
 from bittrue.hardware.sources import HDL, LANGUAGES, sources
 from bittrue.hardware.system import header as system_header
 from bittrue.hardware.system import registers as system_registers
-from bittrue.hardware.system.constraints import constraint_files
 from bittrue.hardware.top import header, registers
 from bittrue.hardware.words import encode
 from bittrue.system.folder import replacing

@@ -167,7 +167,7 @@ def play(
     adc_edges = config.radar.sampling_hz / (2 * config.radar.prf_hz * period)
     patience = 4 * SYSTEM.ports(config).quiet_clocks + 32 * config.calibration.samples
     memory = layout(config)
-    command = [program, *map(str, (adc_edges, patience, memory.bytes, memory.latency))]
+    command = list(map(str, (program, adc_edges, patience, memory.bytes, memory.latency)))
 
     def blocks() -> Iterator[Chunk]:
         for n, block in enumerate(_with_losses(chunks, lines)):

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 from bittrue.config import load_config
 from cosim.benches.obp_system import TINY
 from cosim.full import __main__ as full
+from cosim.full import play
 from cosim.full.build import build
 from cosim.full.netlist import repaired
 from cosim.verilator import build_folder
@@ -39,10 +40,11 @@ def test_it_passes_only_the_right_words_at_a_clock_that_keeps_up(program, tmp_pa
     assert all(right["packets"].values()) and right["marked"]
     assert right["clocks"] > 2 * 54 * right["clocks_per_pulse"]
 
-    # Short lines cannot keep up at the FFT's own period.
-    status, fast, slow = run({}, 1.6, 1.14)
-    assert (status, fast["result"], slow["result"]) == (1, "pass", "FAIL")
-    assert any(failure.startswith("register events") for failure in slow["failures"])
+    with monkeypatch.context() as patch:
+        pulses = play._pulses
+        patch.setattr(play, "_pulses", lambda columns, period: pulses(columns, period // 2))
+        status, hurried = run({}, 1.6)
+    assert (status, hurried["result"]) == (1, "FAIL") and hurried["mismatches"]
 
     status, wrong = run({"words.beam.rounding": "floor"}, 1.6)
     assert status == 1

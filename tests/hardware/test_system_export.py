@@ -10,9 +10,9 @@ from click.testing import CliRunner
 
 from bittrue.cli import cli
 from bittrue.config import load_config
+from bittrue.hardware.constraints import CROSSINGS, constraint_files
 from bittrue.hardware.sources import HDL, LANGUAGES, contents, unit_file
 from bittrue.hardware.system import packets, registers
-from bittrue.hardware.system.constraints import CROSSINGS, constraint_files
 from bittrue.hardware.top.registers import ID
 
 SMALL = load_config("small")
