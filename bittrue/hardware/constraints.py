@@ -13,7 +13,7 @@ FILES = "clocks.sdc", "crossing.xdc", "crossing.sdc"
 class Registers(NamedTuple):
     instance: str  #: its path from the top; it may end in `*`
     unit: str
-    names: tuple[str, ...]  #: each may end in `*`, since the VHDL adds `_int` to an output
+    names: tuple[str, ...]  #: `*` stands for a generate block, or the `_int` of a VHDL output
 
 
 class Crossing(NamedTuple):
@@ -43,7 +43,7 @@ CROSSINGS = (
     ),
     Crossing(
         "A FIFO's memory, where it is in LUTs. A word is read two clocks after it is written.",
-        _fifo("memory"),
+        _fifo("*memory"),
         _fifo("read_data"),
         "aclk",
     ),
