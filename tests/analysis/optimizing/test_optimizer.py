@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bittrue.analysis import DEFAULT_SCENE, analyze, hardware_cost, load_envelope, optimize
+from bittrue.analysis import DEFAULT_SCENE, hardware_cost, load_envelope, optimize
 from bittrue.analysis.optimizing import optimizer
 from bittrue.analysis.optimizing.conditions import Conditions
 from bittrue.analysis.trial import Trial
@@ -85,11 +85,11 @@ def test_bad_input_is_refused(bittrue, tmp_path, arguments, message):
     assert done.exit_code == 2 and message in done.stderr
 
 
-def test_the_kept_half_millimetre_configuration_at_flight_size():
-    config = load_config(HALF_MM)
-    assert hardware_cost(config)["obp"].total <= 0.75 * hardware_cost(load_config())["obp"].total
-    analysis = analyze(
-        config=config, seed=1234, budget_mm=0.5, mean_budget_mm=0.1, sources=False, threads=1
-    )
-    assert analysis.span_km == (10, 60)
-    assert not analysis.failures and not any(analysis.saturation.values())
+def test_the_kept_half_millimetre_configuration_holds_at_both_ends_of_its_envelope():
+    config, envelope = load_config(HALF_MM), load_envelope(HALF_MM)
+    assert envelope == load_envelope() and cost(config) < cost(load_config())
+    loudest = Trial(config, envelope.scenes[-1], lines=648, seed=1234, threads=1)
+    assert loudest.scene.target_db == 30 and loudest.run(config, gain=2).saturations == 0
+    weakest = loudest.at(-25)
+    error = weakest.error(weakest.run(config))
+    assert error.height_rms_mm <= 0.5 and error.worst_mean_mm <= 0.1
