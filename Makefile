@@ -52,7 +52,7 @@ prove: simulators ## Prove round-and-saturate and the stream buffers with Yosys
 analyze: venv ## Measure the quantization error, and write build/analysis.html (CAPTURE= is optional)
 	$(BIN)/bittrue analyze $(if $(CAPTURE),'$(CAPTURE)') -o build/analysis.html --json build/analysis.json $(ARGS)
 
-validate: venv ## Reproduce the ATBD's results, and rewrite docs/validation.md (several minutes)
+validate: venv ## Reproduce the ATBD's results, and rewrite docs/validation.md (15 CPU-minutes)
 	$(BIN)/python -m validation
 
 lint: venv ## Lint and type-check the Python, and lint both HDLs
