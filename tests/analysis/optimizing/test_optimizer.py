@@ -42,7 +42,10 @@ def test_the_written_configuration_meets_the_budget_over_its_envelope(bittrue, s
     scene = Scene(pitch_deg=0.01, level_dbfs=-28, target_db=30)
     trial = Trial(small, scene, lines=360, seed=99, threads=1)
     error = trial.error(trial.run(config))
-    assert 1 < error.height_rms_mm <= 2 and error.worst_mean_mm <= 1
+    assert error.height_rms_mm <= 2 and error.worst_mean_mm <= 1
+    # The budget is spent where the envelope is hardest, which need not be that scene.
+    checked = result["corners"] + result["confirmations"]
+    assert 1 < max(each["height_rms_mm"] for each in checked) <= 2
     assert trial.run(config, gain=10 ** ((12 + 9) / 20)).saturations == 0
 
     with (tmp_path / "à moi-front.csv").open() as file:
