@@ -110,3 +110,12 @@ def test_a_bad_parameter_fails_at_elaboration(simulator, tmp_path, name, paramet
 
     assert elaborates(good)
     assert not elaborates(bad)
+
+
+def test_a_difference_of_products_is_floored_and_saturated(simulator, tmp_path):
+    rng = random.Random(5)
+    inputs = {name: [rng.randint(-(2**23), 2**23 - 1) for _ in range(60)] for name in "abcd"}
+    exact = [(a * b - c * d) >> 10 for a, b, c, d in zip(*inputs.values(), strict=True)]
+    inputs["valid"], generics = [1] * 60, {"SUBTRACT": 1, "ROUNDING": 0}
+    out = run_pipeline(simulator, "bt_product_sum", tmp_path, inputs, ["result"], 6, generics)
+    assert out["result"] == [min(max(x, -(2**35)), 2**35 - 1) % 2**36 for x in exact]
