@@ -1,6 +1,7 @@
 """Ways to drive the hollow top. Its stand-ins let each cause of a flag be given alone."""
 
 import random
+from typing import Any
 
 import cocotb
 from cocotb.simtime import get_sim_time
@@ -186,6 +187,12 @@ async def _settings(driver: Driver) -> None:
                 raise Fault(f"the estimator's {port}: expected {wanted:#x}, actual {actual:#x}")
 
 
+def _table_reader(chain: Any, table: int) -> Any:
+    if table < 4:
+        return chain.g_channel[table // 2].range_compressor
+    return chain.beamformer if table == 4 else chain.multilook
+
+
 async def far_entries(driver: Driver, config: Config) -> None:
     """Each table is written across the middle of its addresses and at its end, and read there."""
     driver.monitors = []
@@ -215,7 +222,12 @@ async def far_entries(driver: Driver, config: Config) -> None:
                 (swath * size + entry) * (2 * size) ** channel,
                 2 * words.reference.width * channel,
             )
-            dut[f"{port}_read"].value, dut[f"{port}_address"].value = read, address
+            if "Verilator" in cocotb.SIM_NAME:  # it keeps no value written to a wire
+                reader = _table_reader(dut.chain, number)
+                reader.table_read.value = 1
+                reader.table_read_address.value = address // (2 * size if read > 1 else 1)
+            else:
+                dut[f"{port}_read"].value, dut[f"{port}_address"].value = read, address
             await _wait(driver, 3)
             bits = str(dut[f"{port}_data"].value)[::-1][lsb : lsb + 8][::-1]
             if bits != f"{value:08b}":
