@@ -61,10 +61,12 @@ class _Memory(_Entry):
     width: Width
     fields: list[FieldEntry]
 
-    def check_layout(self, lane_bits: int | None) -> None:
+    def check_layout(self, key: str, lane_bits: int | None) -> None:
         ends = [0, *(f.lsb + ports.lane_width(f.width, lane_bits) for f in self.fields)]
         if ends != [*(field.lsb for field in self.fields), self.width]:
-            raise ValueError(f"the fields of {self.name:.80} do not fill its word from bit 0")
+            raise ValueError(
+                f"{key}: the fields of {self.name:.80} do not fill its word from bit 0"
+            )
 
 
 class StreamEntry(_Memory):
@@ -131,10 +133,9 @@ class Manifest(_Entry):
     def _fields_fill_their_words(self) -> Self:
         if (self.format_version == 2) != (self.lane_bits is not None):
             raise ValueError("lane_bits goes with format_version 2, and with no other")
-        for stream in self.inputs + self.outputs:
-            stream.check_layout(self.lane_bits)
-        for table in self.tables:
-            table.check_layout(None)
+        for key in "inputs", "outputs", "tables":
+            for number, entry in enumerate(getattr(self, key)):
+                entry.check_layout(f"{key}.{number}", None if key == "tables" else self.lane_bits)
         return self
 
 
