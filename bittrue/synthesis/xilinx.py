@@ -97,7 +97,8 @@ def _check_parameters(design: Design, part: Design, runner: Runner, folder: Path
     counted = interface(part, runner).parameters
     instances = (folder / f"{part.unit}.txt").read_text("utf-8", errors="replace")
     for name, value in re.findall(r"^ +parameter (?:signed )?\\(\S+) (\S+)$", instances, re.M):
-        _, binary, digits = value.rpartition("'")
+        # Later versions of Yosys mark a signed constant, as in 4's1111.
+        _, binary, digits = value.replace("'s", "'").rpartition("'")
         code = counted[name]
         if (int(digits, 2 if binary else 10) - int(code, 2)) % (1 << len(code)):
             raise ToolError(f"{design.name}: cannot count a {part.unit} whose {name} is {value}")
