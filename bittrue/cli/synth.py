@@ -34,6 +34,7 @@ def _notes(row: "Row", placed: bool, ram_bits: int) -> Iterator[str]:
         yield f"{row.sqnr_db:.1f} dB SQNR on noise at -15 dBFS"
     elif placed and (row.placed_bins or not row.mhz):
         instead = f"; * is with lines of {row.placed_bins} bins" if row.mhz else ""
+        instead += f" and an FFT of {row.placed_fft_size}" if row.placed_fft_size else ""
         yield f"too large for the ECP5{instead}"
     for placer, rates in row.placements.items():
         yield f"placed by {placer}: " + ", ".join(f"{n} {mhz:.1f} MHz" for n, mhz in rates.items())

@@ -21,7 +21,7 @@ _PARTS = {
     "geometry": "bt_obp_geometry",
 }
 #: The parameters that a top gives to its parts, where they are not the defaults.
-_IN_A_TOP = {"bt_doppler_estimator": {"HOLDS": 1}}
+_IN_A_TOP = {"bt_doppler_estimator": {"HOLDS": 1}, "bt_range_compressor_core": {"TABLE_LATENCY": 2}}
 
 
 @dataclass(frozen=True)

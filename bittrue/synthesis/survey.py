@@ -16,9 +16,6 @@ from bittrue.synthesis.design import Design, parts_of
 from bittrue.synthesis.tools import RefusedError, Runner, find
 from bittrue.system.parallel import default_threads
 
-#: A block with too much RAM for an ECP5 is placed with lines of this many bins.
-SHORT_BINS = 1024
-
 
 @dataclass
 class Row:
@@ -30,22 +27,33 @@ class Row:
     mhz: float | None = None  #: the lower of the placers'; of a top, between its blocks
     placements: ecp5.Rates = field(default_factory=dict)
     placed_bins: int | None = None  #: if the lines had to be shortened
+    placed_fft_size: int | None = None  #: if the transform had to be too
     sqnr_db: float | None = None
     second_widths: xilinx.HardBlocks | None = None
     second_cost_model: Cost | None = None
     failures: list[str] = field(default_factory=list)
 
 
-def _short_lines(config: Config) -> Config:
-    small = load_config("small")
-    return config.replace(
-        {
-            "radar.samples": config.radar.pulse_samples + SHORT_BINS - 1,
-            "doppler.windows_m": small.doppler.windows_m,
-            "doppler.ground_range_m": None,
-            "mitigation.image_edges": small.mitigation.image_edges,
-        }
-    )
+def shortened(config: Config) -> Iterator[Config]:
+    """The same words in less RAM: 1024 bins, then 512 with the least transform that holds them."""
+    small, pulse = load_config("small"), config.radar.pulse_samples
+    windows = {
+        "doppler.windows_m": small.doppler.windows_m,
+        "doppler.ground_range_m": None,
+        "mitigation.image_edges": small.mitigation.image_edges,
+    }
+    transform = {
+        "range_compression.fft_size": 1 << (pulse + 510).bit_length(),
+        **{f"range_compression.{way}_shifts": None for way in ("forward", "inverse")},
+        "range_compression.reference": None,
+    }
+    for bins, changes in (1024, windows), (512, windows | transform):
+        if bins < config.radar.bins:
+            try:
+                shorter = config.replace({"radar.samples": pulse + bins - 1, **changes})
+            except ConfigError:
+                continue
+            yield shorter
 
 
 def vhdl_failures(design: Design, runner: Runner) -> Iterator[str]:
@@ -155,15 +163,22 @@ class Survey:
 
     def _place(self, row: Row, block: Block) -> None:
         counts = row.netlist.own if block.name in TOPS else row.netlist.resources
-        if ecp5.may_fit(counts):
-            row.placements = self._rates(row.block, block, self.config)
-        # Shorter lines save nothing but RAM.
-        only_ram = ecp5.may_fit(replace(counts, block_ram=0))
-        if not row.placements and only_ram and self.config.radar.bins > SHORT_BINS:
-            with suppress(ConfigError):
-                row.placements = self._rates(row.block, block, _short_lines(self.config))
-                row.placed_bins = SHORT_BINS if row.placements else None
+        configs = [self.config] if ecp5.may_fit(counts) else []
+        if ecp5.may_fit(replace(counts, block_ram=0)):
+            configs += shortened(self.config)
+        for config in configs:
+            with suppress(ConfigError):  # a block may need longer lines
+                row.placements = self._rates(row.block, block, config)
+            if row.placements:
+                size = config.range_compression.fft_size
+                if config is not self.config:
+                    row.placed_bins = config.radar.bins
+                if size != self.config.range_compression.fft_size:
+                    row.placed_fft_size = size
+                break
         row.mhz, needed = ecp5.lowest(row.placements), targets.real_time_mhz(self.config)
+        if row.mhz is None and self.flight:
+            row.failures.append("has no clock rate, since it is too large for the ECP5")
         if row.mhz is not None and row.mhz < needed:
             row.failures.append(f"reaches {row.mhz:.1f} MHz; real time needs {needed:.1f}")
 

@@ -225,10 +225,13 @@ async def far_entries(driver: Driver, config: Config) -> None:
             if "Verilator" in cocotb.SIM_NAME:  # it keeps no value written to a wire
                 reader = _table_reader(dut.chain, number)
                 reader.table_read.value = 1
+                if port == "reference":
+                    reader.table_advance.value = 1
                 reader.table_read_address.value = address // (2 * size if read > 1 else 1)
             else:
                 dut[f"{port}_read"].value, dut[f"{port}_address"].value = read, address
-            await _wait(driver, 3)
+                dut.reference_advance.value = 3
+            await _wait(driver, 4)
             bits = str(dut[f"{port}_data"].value)[::-1][lsb : lsb + 8][::-1]
             if bits != f"{value:08b}":
                 raise Fault(f"entry {entry} of table {number} reads {bits}, not {value:08b}")

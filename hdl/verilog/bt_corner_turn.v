@@ -5,8 +5,7 @@
 // reader's stride is C times the writer's, which is the address of the writer's word C. The next
 // block is written with that same stride, into the words that the reader has just left.
 //
-// The buffer is in banks that are one block RAM deep, each with an output register. To hide that
-// clock, words are fetched one ahead of `read`.
+// To hide the clock of the RAM's output registers, words are fetched one ahead of `read`.
 `timescale 1ns / 1ps
 `default_nettype none
 
@@ -101,39 +100,10 @@ module bt_corner_turn #(
     end
   end
 
-  // A short buffer has shallower banks, so that there are always several.
-  localparam integer BANK_BITS = ADDRESS > 14 ? 12 : ADDRESS - 2;
-  localparam integer BANKS = (WORDS - 1 >> BANK_BITS) + 1;
-
-  reg [ADDRESS-BANK_BITS-1:0] bank_1, bank_2;
-  wire [WIDTH-1:0] words_2[0:BANKS-1];
-
-  always @(posedge clk) begin
-    if (fetch) bank_1 <= read_address[ADDRESS-1:BANK_BITS];
-    if (read) bank_2 <= bank_1;
-  end
-  assign read_data = words_2[bank_2];
-
-  genvar bank;
-  generate
-    for (bank = 0; bank < BANKS; bank = bank + 1) begin : g_bank
-      localparam [31:0] NUMBER = bank;
-      localparam [ADDRESS-BANK_BITS-1:0] OWN = NUMBER[ADDRESS-BANK_BITS-1:0];
-      localparam integer DEPTH = bank < BANKS - 1 ? 1 << BANK_BITS : WORDS - (bank << BANK_BITS);
-      wire [WIDTH-1:0] word_1;
-      reg  [WIDTH-1:0] word_2;
-
-      bt_ram #(.WIDTH(WIDTH), .DEPTH(DEPTH)) store (
-          .clk(clk), .write(write_1 && write_address_1[ADDRESS-1:BANK_BITS] == OWN),
-          .write_address(write_address_1[$clog2(DEPTH)-1:0]), .write_data(write_data_1),
-          .read(fetch && read_address[ADDRESS-1:BANK_BITS] == OWN),
-          .read_address(read_address[$clog2(DEPTH)-1:0]), .read_data(word_1)
-      );
-
-      always @(posedge clk) if (read) word_2 <= word_1;
-      assign words_2[bank] = word_2;
-    end
-  endgenerate
+  bt_paged_ram #(.WIDTH(WIDTH), .DEPTH(WORDS)) store (
+      .clk(clk), .write(write_1), .write_address(write_address_1), .write_data(write_data_1),
+      .read(fetch), .read_address(read_address), .advance(read), .read_data(read_data)
+  );
 endmodule
 
 `default_nettype wire

@@ -70,7 +70,7 @@ module bt_obp #(
   wire row_tvalid, row_tready, row_tlast, moments_tvalid, moments_tready, moments_tlast;
   wire image_tvalid, image_tready, image_tlast, averages_tvalid, averages_tready, averages_tlast;
 
-  wire [1:0] reference_read;
+  wire [1:0] reference_read, reference_advance;
   wire [2*`BT_FFT_LOG2_SIZE+1:0] reference_address;
   wire [4*`BT_REFERENCE_WIDTH-1:0] reference_data;
   wire [$clog2(`BT_BINS)-1:0] range_address;
@@ -128,6 +128,7 @@ module bt_obp #(
       .moments_channel(parameters[8*(`BT_REG_MITIGATION_CHANNEL-`BT_REG_TRANSMIT_ANTENNA)]),
       .pause(1'b0), .block_held(2'b00), .line_compressed(unused_line), .turn_ready(1'b1),
       .reference_read(reference_read), .reference_address(reference_address),
+      .reference_advance(reference_advance),
       .reference_data(reference_data), .range_read(range_read), .range_address(range_address),
       .range_data(range_data), .window_read(window_read), .window_address(window_address),
       .window_data(window_data), .coregistered_tdata(coregistered_tdata),
@@ -158,6 +159,7 @@ module bt_obp #(
   bt_obp_uploads tables (
       .clk(clk), .table_write(table_write), .table_offset(table_offset), .table_data(table_data),
       .table_q(table_q), .reference_read(reference_read), .reference_address(reference_address),
+      .reference_advance(reference_advance),
       .reference_data(reference_data), .range_read(range_read), .range_address(range_address),
       .range_data(range_data), .window_read(window_read), .window_address(window_address),
       .window_data(window_data)

@@ -117,7 +117,7 @@ module bt_obp_system #(
   wire [4*`BT_ADC_WIDTH-1:0] echo_tdata, cal_tdata;
   wire [2*`BT_LENGTH_WIDTH+`BT_TOPOGRAPHY_WIDTH-1:0] block_lengths;
   wire [4*`BT_DOPPLER_WIDTH:0] block_doppler;
-  wire [1:0] block_held, reference_read;
+  wire [1:0] block_held, reference_read, reference_advance;
   wire [155:0] block_record;
   wire [2*`BT_FFT_LOG2_SIZE+1:0] reference_address;
   wire [4*`BT_REFERENCE_WIDTH-1:0] reference_data;
@@ -217,6 +217,7 @@ module bt_obp_system #(
 
   bt_system_tables #(.BANKS(TABLE_BANKS)) tables (
       .clk(aclk), .used_banks(used_banks), .upsets(parity_upsets), .reference_read(reference_read),
+      .reference_advance(reference_advance),
       .reference_address(reference_address), .reference_data(reference_data),
       .range_read(range_read), .range_address(range_address), .range_data(range_data),
       .window_read(window_read), .window_address(window_address), .window_data(window_data),
@@ -235,6 +236,7 @@ module bt_obp_system #(
   bt_obp_chain chain (
       .clk(aclk), .rst(clear), .parameters(parameters), .moments_channel(moments_channel),
       .pause(pause), .reference_read(reference_read), .reference_address(reference_address),
+      .reference_advance(reference_advance),
       .reference_data(reference_data), .range_read(range_read), .range_address(range_address),
       .range_data(range_data), .window_read(window_read), .window_address(window_address),
       .window_data(window_data), .coregistered_tdata(coregistered_tdata),

@@ -36,13 +36,14 @@ module bt_range_compressor #(
     input  wire [2*REFERENCE_WIDTH-1:0] table_data,
     output wire [                 31:0] saturation_count
 );
-  wire table_read;
+  wire table_read, table_advance;
   wire [LOG2_SIZE:0] table_read_address;
   wire [2*REFERENCE_WIDTH-1:0] table_read_data;
 
-  bt_ram #(.WIDTH(2 * REFERENCE_WIDTH), .DEPTH(2 << LOG2_SIZE)) references (
+  bt_paged_ram #(.WIDTH(2 * REFERENCE_WIDTH), .DEPTH(2 << LOG2_SIZE)) references (
       .clk(clk), .write(table_write), .write_address(table_address), .write_data(table_data),
-      .read(table_read), .read_address(table_read_address), .read_data(table_read_data)
+      .read(table_read), .read_address(table_read_address), .advance(table_advance),
+      .read_data(table_read_data)
   );
 
   bt_range_compressor_core #(
@@ -50,13 +51,14 @@ module bt_range_compressor #(
       .ROUNDING(ROUNDING), .TWIDDLE_WIDTH(TWIDDLE_WIDTH), .FORWARD_SHIFTS(FORWARD_SHIFTS),
       .INVERSE_SHIFTS(INVERSE_SHIFTS), .REFERENCE_WIDTH(REFERENCE_WIDTH),
       .REFERENCE_FRAC(REFERENCE_FRAC), .OUT_WIDTH(OUT_WIDTH), .OUT_SHIFT(OUT_SHIFT),
-      .OUT_ROUNDING(OUT_ROUNDING), .LUT_WORDS(LUT_WORDS)
+      .OUT_ROUNDING(OUT_ROUNDING), .LUT_WORDS(LUT_WORDS), .TABLE_LATENCY(2)
   ) core (
       .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
       .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast), .m_axis_tdata(m_axis_tdata),
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready), .m_axis_tlast(m_axis_tlast),
       .table_read(table_read), .table_read_address(table_read_address),
-      .table_read_data(table_read_data), .saturation_count(saturation_count)
+      .table_advance(table_advance), .table_read_data(table_read_data),
+      .saturation_count(saturation_count)
   );
 endmodule
 

@@ -23,7 +23,9 @@ module bt_range_compressor_core #(
     parameter integer        OUT_SHIFT       = `BT_COMPRESSED_SHIFT,  // includes the inverse's 1/N
     parameter integer        OUT_ROUNDING    = `BT_COMPRESSED_ROUNDING,
     // Delay lines up to this long are made of LUTs, since the top is short of block RAM.
-    parameter integer        LUT_WORDS       = 512
+    parameter integer        LUT_WORDS       = 512,
+    // 1 if the table is read as a bt_ram is, and 2 if as a bt_paged_ram is.
+    parameter integer        TABLE_LATENCY   = 1
 ) (
     input  wire                         clk,
     input  wire                         rst,
@@ -35,10 +37,11 @@ module bt_range_compressor_core #(
     output wire                         m_axis_tvalid,
     input  wire                         m_axis_tready,
     output wire                         m_axis_tlast,
-    output wire                         table_read,  // as bt_ram is read
+    output wire                         table_read,
     output wire [          LOG2_SIZE:0] table_read_address,
     input  wire [2*REFERENCE_WIDTH-1:0] table_read_data,
-    output wire [                 31:0] saturation_count
+    output wire [                 31:0] saturation_count,
+    output wire                         table_advance
 );
   localparam integer CORE_FLAGS = (LOG2_SIZE + 1) / 2 * 2;
   localparam integer LAST_BIN = BINS - 1;
@@ -81,8 +84,8 @@ module bt_range_compressor_core #(
 
   // Reference function.
   reg [LOG2_SIZE:0] bin_position;  // the top bit is the swath
-  reg bin_valid_1;
-  reg signed [WIDTH-1:0] bin_i_1, bin_q_1;
+  wire paired_valid;
+  wire signed [WIDTH-1:0] paired_i, paired_q;
   wire [LOG2_SIZE-1:0] frequency;
 
   genvar n;
@@ -92,21 +95,21 @@ module bt_range_compressor_core #(
     end
   endgenerate
 
-  always @(posedge clk) begin
-    if (en) begin
-      if (bin_valid) bin_position <= bin_position + 1'b1;
-      bin_valid_1 <= bin_valid;
-      bin_i_1 <= bin_i;
-      bin_q_1 <= bin_q;
-    end
-    if (rst) begin
-      bin_position <= 0;
-      bin_valid_1  <= 1'b0;
-    end
-  end
-
   assign table_read = en && bin_valid;
   assign table_read_address = {bin_position[LOG2_SIZE], frequency};
+  assign table_advance = en;
+
+  always @(posedge clk)
+    if (rst) bin_position <= 0;
+    else if (table_read) bin_position <= bin_position + 1'b1;
+
+  bt_delay #(.WIDTH(1), .DEPTH(TABLE_LATENCY)) valid_delay (
+      .clk(clk), .rst(rst), .en(en), .value(bin_valid), .delayed(paired_valid)
+  );
+
+  bt_delay #(.WIDTH(2 * WIDTH), .DEPTH(TABLE_LATENCY)) bin_delay (
+      .clk(clk), .rst(1'b0), .en(en), .value({bin_q, bin_i}), .delayed({paired_q, paired_i})
+  );
 
   bt_fft_product #(
       .IN_WIDTH         (WIDTH),
@@ -118,9 +121,9 @@ module bt_range_compressor_core #(
       .clk        (clk),
       .rst        (rst),
       .en         (en),
-      .in_valid   (bin_valid_1),
-      .in_i       (bin_i_1),
-      .in_q       (bin_q_1),
+      .in_valid   (paired_valid),
+      .in_i       (paired_i),
+      .in_q       (paired_q),
       .coefficient(table_read_data),
       .out_valid  (filtered_valid),
       .out_i      (filtered_i),

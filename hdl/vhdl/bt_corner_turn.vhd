@@ -5,8 +5,7 @@
 -- reader's stride is C times the writer's, which is the address of the writer's word C. The next
 -- block is written with that same stride, into the words that the reader has just left.
 --
--- The buffer is in banks that are one block RAM deep, each with an output register. To hide that
--- clock, words are fetched one ahead of `read`.
+-- To hide the clock of the RAM's output registers, words are fetched one ahead of `read`.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -37,11 +36,6 @@ end entity;
 architecture rtl of bt_corner_turn is
   constant WORDS   : positive := 18 * BINS;
   constant ADDRESS : positive := clog2(WORDS);
-  -- A short buffer has shallower banks, so that there are always several.
-  constant BANK_BITS : positive := smaller(12, ADDRESS - 2);
-  constant BANKS     : positive := (WORDS - 1) / 2 ** BANK_BITS + 1;
-  subtype bank_number is natural range ADDRESS - 1 downto BANK_BITS;
-  type word_array is array (natural range <>) of std_logic_vector(WIDTH - 1 downto 0);
 
   subtype location is unsigned(ADDRESS - 1 downto 0);
   constant FIRST : location := (others => '0');
@@ -76,8 +70,6 @@ architecture rtl of bt_corner_turn is
   signal write_1          : std_logic;
   signal write_address_1  : location;
   signal write_data_1     : std_logic_vector(WIDTH - 1 downto 0);
-  signal bank_1, bank_2   : natural range 0 to BANKS - 1;
-  signal words_1, words_2 : word_array(0 to BANKS - 1);
 
   signal s_axis_tready_int : std_logic;
 begin
@@ -154,41 +146,12 @@ begin
     end if;
   end process;
 
-  p_banks : process (clk)
-  begin
-    if rising_edge(clk) then
-      if fetch = '1' then
-        bank_1 <= to_integer(read_address(bank_number));
-      end if;
-      if read = '1' then
-        bank_2  <= bank_1;
-        words_2 <= words_1;
-      end if;
-    end if;
-  end process;
-
-  read_data <= words_2(bank_2);
-
-  g_bank : for bank in 0 to BANKS - 1 generate
-    constant OWN   : unsigned(bank_number) := to_unsigned(bank, ADDRESS - BANK_BITS);
-    constant DEPTH : positive              :=
-      smaller(2 ** BANK_BITS, WORDS - bank * 2 ** BANK_BITS);
-    subtype inside is natural range clog2(DEPTH) - 1 downto 0;
-
-    signal writing, reading : std_logic;
-  begin
-    writing <= write_1 and to_logic(write_address_1(bank_number) = OWN);
-    reading <= fetch and to_logic(read_address(bank_number) = OWN);
-
-    store : entity work.bt_ram
-      generic map (WIDTH => WIDTH, DEPTH => DEPTH)
-      port map (
-        clk => clk, write => writing,
-        write_address => write_address_1(inside), write_data => write_data_1,
-        read => reading,
-        read_address => read_address(inside), read_data => words_1(bank)
-      );
-  end generate;
+  store : entity work.bt_paged_ram
+    generic map (WIDTH => WIDTH, DEPTH => WORDS)
+    port map (
+      clk => clk, write => write_1, write_address => write_address_1, write_data => write_data_1,
+      read => fetch, read_address => read_address, advance => read, read_data => read_data
+    );
 
   s_axis_tready <= s_axis_tready_int;
 end architecture;

@@ -85,6 +85,7 @@ architecture rtl of bt_obp is
   signal averages_tvalid, averages_tready, averages_tlast : std_logic;
 
   signal reference_read    : std_logic_vector(1 downto 0);
+  signal reference_advance : std_logic_vector(1 downto 0);
   signal reference_address : unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
   signal reference_data    : std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
   signal range_address     : unsigned(clog2(BT_BINS) - 1 downto 0);
@@ -148,6 +149,7 @@ begin
       moments_channel => parameters(8 * (BT_REG_MITIGATION_CHANNEL - BT_REG_TRANSMIT_ANTENNA)),
       pause => '0', block_held => "00", line_compressed => open, turn_ready => '1',
       reference_read => reference_read, reference_address => reference_address,
+      reference_advance => reference_advance,
       reference_data => reference_data, range_read => range_read, range_address => range_address,
       range_data => range_data, window_read => window_read, window_address => window_address,
       window_data => window_data, coregistered_tdata => coregistered_tdata,
@@ -179,6 +181,7 @@ begin
     port map (
       clk => clk, table_write => table_write, table_offset => table_offset,
       table_data => table_data, table_q => table_q, reference_read => reference_read,
+      reference_advance => reference_advance,
       reference_address => reference_address, reference_data => reference_data,
       range_read => range_read, range_address => range_address, range_data => range_data,
       window_read => window_read, window_address => window_address, window_data => window_data

@@ -132,6 +132,7 @@ architecture rtl of bt_obp_system is
   signal block_lengths : std_logic_vector(2 * BT_LENGTH_WIDTH + BT_TOPOGRAPHY_WIDTH - 1 downto 0);
   signal block_doppler : std_logic_vector(4 * BT_DOPPLER_WIDTH downto 0);
   signal block_held, reference_read : std_logic_vector(1 downto 0);
+  signal reference_advance          : std_logic_vector(1 downto 0);
   signal block_record : std_logic_vector(155 downto 0);
   signal reference_address : unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
   signal reference_data : std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
@@ -247,6 +248,7 @@ begin
     port map (
       clk => aclk, used_banks => used_banks, upsets => parity_upsets,
       reference_read => reference_read, reference_address => reference_address,
+      reference_advance => reference_advance,
       reference_data => reference_data, range_read => range_read, range_address => range_address,
       range_data => range_data, window_read => window_read, window_address => window_address,
       window_data => window_data, write => table_write, inject => table_inject, check => check,
@@ -266,6 +268,7 @@ begin
     port map (
       clk => aclk, rst => clear, parameters => parameters, moments_channel => moments_channel,
       pause => pause, reference_read => reference_read, reference_address => reference_address,
+      reference_advance => reference_advance,
       reference_data => reference_data, range_read => range_read, range_address => range_address,
       range_data => range_data, window_read => window_read, window_address => window_address,
       window_data => window_data, coregistered_tdata => coregistered_tdata,

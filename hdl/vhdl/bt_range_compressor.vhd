@@ -43,15 +43,16 @@ end entity;
 
 architecture rtl of bt_range_compressor is
   signal table_read         : std_logic;
+  signal table_advance      : std_logic;
   signal table_read_address : unsigned(table_address'range);
   signal table_read_data    : std_logic_vector(table_data'range);
 begin
-  references : entity work.bt_ram
+  references : entity work.bt_paged_ram
     generic map (WIDTH => 2 * REFERENCE_WIDTH, DEPTH => 2 * 2 ** LOG2_SIZE)
     port map (
       clk => clk, write => table_write, write_address => unsigned(table_address),
-      write_data => table_data,
-      read => table_read, read_address => table_read_address, read_data => table_read_data
+      write_data => table_data, read => table_read, read_address => table_read_address,
+      advance => table_advance, read_data => table_read_data
     );
 
   core : entity work.bt_range_compressor_core
@@ -60,13 +61,14 @@ begin
       ROUNDING => ROUNDING, TWIDDLE_WIDTH => TWIDDLE_WIDTH, FORWARD_SHIFTS => FORWARD_SHIFTS,
       INVERSE_SHIFTS => INVERSE_SHIFTS, REFERENCE_WIDTH => REFERENCE_WIDTH,
       REFERENCE_FRAC => REFERENCE_FRAC, OUT_WIDTH => OUT_WIDTH, OUT_SHIFT => OUT_SHIFT,
-      OUT_ROUNDING => OUT_ROUNDING, LUT_WORDS => LUT_WORDS
+      OUT_ROUNDING => OUT_ROUNDING, LUT_WORDS => LUT_WORDS, TABLE_LATENCY => 2
     )
     port map (
       clk => clk, rst => rst, s_axis_tdata => s_axis_tdata, s_axis_tvalid => s_axis_tvalid,
       s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast, m_axis_tdata => m_axis_tdata,
       m_axis_tvalid => m_axis_tvalid, m_axis_tready => m_axis_tready, m_axis_tlast => m_axis_tlast,
       table_read => table_read, table_read_address => table_read_address,
-      table_read_data => table_read_data, saturation_count => saturation_count
+      table_advance => table_advance, table_read_data => table_read_data,
+      saturation_count => saturation_count
     );
 end architecture;

@@ -26,7 +26,9 @@ entity bt_range_compressor_core is
     OUT_SHIFT       : integer                       := BT_COMPRESSED_SHIFT;  -- with the inverse's 1/N
     OUT_ROUNDING    : natural                       := BT_COMPRESSED_ROUNDING;
     -- Delay lines up to this long are made of LUTs, since the top is short of block RAM.
-    LUT_WORDS       : natural                       := 512
+    LUT_WORDS       : natural                       := 512;
+    -- 1 if the table is read as a bt_ram is, and 2 if as a bt_paged_ram is.
+    TABLE_LATENCY   : positive                      := 1
   );
   port (
     clk              : in  std_logic;
@@ -40,20 +42,23 @@ entity bt_range_compressor_core is
     m_axis_tready    : in  std_logic;
     m_axis_tlast     : out std_logic;
 
-    table_read         : out std_logic;  -- as bt_ram is read
+    table_read         : out std_logic;
     table_read_address : out unsigned(LOG2_SIZE downto 0);
     table_read_data    : in  std_logic_vector(2 * REFERENCE_WIDTH - 1 downto 0);
 
-    saturation_count : out std_logic_vector(31 downto 0)
+    saturation_count : out std_logic_vector(31 downto 0);
+    table_advance    : out std_logic
   );
 end entity;
 
 architecture rtl of bt_range_compressor_core is
   constant CORE_FLAGS : positive := (LOG2_SIZE + 1) / 2 * 2;
 
-  signal en, bin_valid, bin_valid_1, filtered_valid, sample_valid : std_logic;
-  signal bin_i, bin_q, bin_i_1, bin_q_1                           : signed(WIDTH - 1 downto 0);
-  signal filtered_i, filtered_q, sample_i, sample_q               : signed(WIDTH - 1 downto 0);
+  signal en, filtered_valid, sample_valid           : std_logic;
+  signal bin_valid, paired_valid                    : std_logic_vector(0 downto 0);
+  signal bin, paired                                : std_logic_vector(2 * WIDTH - 1 downto 0);
+  signal bin_i, bin_q                               : signed(WIDTH - 1 downto 0);
+  signal filtered_i, filtered_q, sample_i, sample_q : signed(WIDTH - 1 downto 0);
 
   signal bin_position : unsigned(LOG2_SIZE downto 0);  -- the top bit is the swath
 
@@ -78,30 +83,33 @@ begin
     port map (
       clk => clk, rst => rst, en => en, s_axis_tdata => s_axis_tdata,
       s_axis_tvalid => s_axis_tvalid, s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast,
-      out_valid => bin_valid, out_i => bin_i, out_q => bin_q, clipped => forward_clipped
+      out_valid => bin_valid(0), out_i => bin_i, out_q => bin_q, clipped => forward_clipped
     );
 
   -- Reference function.
-  table_read         <= en and bin_valid;
+  table_read         <= en and bin_valid(0);
   table_read_address <= bin_position(LOG2_SIZE) & bit_reversed(bin_position(LOG2_SIZE - 1 downto 0));
+  table_advance      <= en;
+  bin                <= std_logic_vector(bin_q & bin_i);
 
   p_reference : process (clk)
   begin
     if rising_edge(clk) then
-      if en = '1' then
-        if bin_valid = '1' then
-          bin_position <= bin_position + 1;
-        end if;
-        bin_valid_1 <= bin_valid;
-        bin_i_1     <= bin_i;
-        bin_q_1     <= bin_q;
-      end if;
       if rst = '1' then
         bin_position <= (others => '0');
-        bin_valid_1  <= '0';
+      elsif en = '1' and bin_valid(0) = '1' then
+        bin_position <= bin_position + 1;
       end if;
     end if;
   end process;
+
+  valid_delay : entity work.bt_delay
+    generic map (WIDTH => 1, DEPTH => TABLE_LATENCY)
+    port map (clk => clk, rst => rst, en => en, value => bin_valid, delayed => paired_valid);
+
+  bin_delay : entity work.bt_delay
+    generic map (WIDTH => 2 * WIDTH, DEPTH => TABLE_LATENCY)
+    port map (clk => clk, rst => '0', en => en, value => bin, delayed => paired);
 
   filter : entity work.bt_fft_product
     generic map (
@@ -109,7 +117,8 @@ begin
       SHIFT => REFERENCE_FRAC, ROUNDING => ROUNDING
     )
     port map (
-      clk => clk, rst => rst, en => en, in_valid => bin_valid_1, in_i => bin_i_1, in_q => bin_q_1,
+      clk => clk, rst => rst, en => en, in_valid => paired_valid(0),
+      in_i => signed(paired(WIDTH - 1 downto 0)), in_q => signed(paired(2 * WIDTH - 1 downto WIDTH)),
       coefficient => table_read_data, out_valid => filtered_valid, out_i => filtered_i,
       out_q => filtered_q, clipped => filter_clipped
     );

@@ -93,7 +93,8 @@ module bt_fft_pass #(
           .OUT_WIDTH        (WIDTH),
           .CONJUGATE        (INVERSE),
           .SHIFT            (SHIFT + TWIDDLE_WIDTH - 2),
-          .ROUNDING         (ROUNDING)
+          .ROUNDING         (ROUNDING),
+          .TWIDDLE          (1)
       ) product (
           .clk        (clk),
           .rst        (rst),

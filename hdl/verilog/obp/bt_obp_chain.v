@@ -15,6 +15,7 @@ module bt_obp_chain (
 
     output wire [                          1:0] reference_read,     // of each channel
     output wire [      2*`BT_FFT_LOG2_SIZE+1:0] reference_address,
+    output wire [                          1:0] reference_advance,
     input  wire [    4*`BT_REFERENCE_WIDTH-1:0] reference_data,
     output wire                                 range_read,
     output wire [         $clog2(`BT_BINS)-1:0] range_address,
@@ -167,9 +168,9 @@ module bt_obp_chain (
 
   generate
     for (n = 0; n < 2; n = n + 1) begin : g_channel
-      bt_range_compressor_core range_compressor (
+      bt_range_compressor_core #(.TABLE_LATENCY(2)) range_compressor (
           .clk(clk), .rst(rst), .saturation_count(channel_counts[32*n+:32]),
-          .table_read(reference_read[n]),
+          .table_read(reference_read[n]), .table_advance(reference_advance[n]),
           .table_read_address(reference_address[(`BT_FFT_LOG2_SIZE+1)*n+:`BT_FFT_LOG2_SIZE+1]),
           .table_read_data(reference_data[2*COEFFICIENT*n+:2*COEFFICIENT]),
           .s_axis_tdata(echo_tdata[2*ADC*n+:2*ADC]), .s_axis_tvalid(raw_valid[n]),

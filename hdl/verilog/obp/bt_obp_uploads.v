@@ -13,6 +13,7 @@ module bt_obp_uploads (
 
     input  wire [                          1:0] reference_read,     // of each channel
     input  wire [      2*`BT_FFT_LOG2_SIZE+1:0] reference_address,
+    input  wire [                          1:0] reference_advance,
     output wire [    4*`BT_REFERENCE_WIDTH-1:0] reference_data,
     input  wire                                 range_read,
     input  wire [         $clog2(`BT_BINS)-1:0] range_address,
@@ -30,11 +31,11 @@ module bt_obp_uploads (
     for (n = 0; n < 2; n = n + 1) begin : g_channel
       wire [1:0] swath_write = table_write[`BT_TABLE_REFERENCE_PLUS_Y_LEFT+2*n+:2];
 
-      bt_ram #(.WIDTH(2 * COEFFICIENT), .DEPTH(2 << SIZE)) references (
+      bt_paged_ram #(.WIDTH(2 * COEFFICIENT), .DEPTH(2 << SIZE)) references (
           .clk(clk), .write(|swath_write), .write_address({swath_write[1], table_offset[0+:SIZE]}),
           .write_data({table_q[0+:COEFFICIENT], table_data[0+:COEFFICIENT]}),
           .read(reference_read[n]), .read_address(reference_address[(SIZE+1)*n+:SIZE+1]),
-          .read_data(reference_data[2*COEFFICIENT*n+:2*COEFFICIENT])
+          .advance(reference_advance[n]), .read_data(reference_data[2*COEFFICIENT*n+:2*COEFFICIENT])
       );
     end
   endgenerate

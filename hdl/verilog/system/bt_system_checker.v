@@ -52,8 +52,8 @@ module bt_system_checker #(
   reg [2:0] walked;
   reg [16:0] next_entry;
   reg sealing, walking;
-  reg [2:1] fetch_at, step_at;
-  reg [3:1] last_at;
+  reg [4:1] fetch_at, step_at;
+  reg [5:1] last_at;
   wire [31:0] crc;
 
   wire software = write || inject || fetch || seal;
@@ -61,7 +61,7 @@ module bt_system_checker #(
   wire turn = walking && !software && (sealing || pace == 0);
   wire step = turn && wanted;
   wire last = next_entry + 1'b1 == DEPTHS[32*walked+:17];
-  wire ends = last_at[3] && !seal;
+  wire ends = last_at[5] && !seal;
   wire restarts = rst || seal || ends || (turn && !wanted);
   wire [TABLES-1:0] newest = next_banks ^ fresh, own = ONE << walked;
   reg [TABLES-1:0] passes, fails;
@@ -70,7 +70,7 @@ module bt_system_checker #(
   assign number = software ? selected : walked;
   assign offset = software ? given_offset : next_entry;
   assign bank = write ? next_banks[number] ^ BANKED[number] : newest[number];
-  assign fetched = fetch_at[2];
+  assign fetched = fetch_at[4];
   assign selected_crc = crcs[32*selected+:32];
 
   always @* begin
@@ -96,9 +96,9 @@ module bt_system_checker #(
 
   always @(posedge clk) begin
     pace <= pace + 1'b1;
-    fetch_at <= {fetch_at[1], fetch};
-    step_at <= {step_at[1], step};
-    last_at <= {last_at[2:1], step && last};
+    fetch_at <= {fetch_at[3:1], fetch};
+    step_at <= {step_at[3:1], step};
+    last_at <= {last_at[4:1], step && last};
     judged <= ends && sealing;
     if (step) {next_entry, walking} <= {next_entry + 1'b1, !last};
     if (restarts) begin
@@ -117,7 +117,7 @@ module bt_system_checker #(
   end
 
   bt_system_crc of_entries (
-      .clk(clk), .restart(restarts), .valid(step_at[2]), .beat(entry), .crc(crc)
+      .clk(clk), .restart(restarts), .valid(step_at[4]), .beat(entry), .crc(crc)
   );
 endmodule
 

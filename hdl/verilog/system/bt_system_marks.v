@@ -41,7 +41,8 @@ module bt_system_marks (
 
   wire stale = block_record[97], began_stale = block_record[100], adrift = block_record[101];
   wire [1:0] steered = block_record[99:98] | {2{adrift}};
-  wire [5:0] lost = block_record[102+6*row+:6];  // by swath, then loopback, calRx or calHB, echo
+  wire [5:0] lost_in_line[0:8];
+  wire [5:0] lost = lost_in_line[row];  // by swath, then loopback, calRx or calHB, echo
   wire counts = valid && !counted;
   wire averaged = counts && cal_line < AVERAGED[IN_CAL-1:0];
   wire [1:0] echoes = {1'b0, lost[2]} + {1'b0, lost[5]}, seconds = {1'b0, lost[1]} + {1'b0, lost[4]};
@@ -77,8 +78,12 @@ module bt_system_marks (
   wire [IN_IMAGE-1:0] images[0:1];
   wire [IN_CAL-1:0] loopbacks[0:1], receivers[0:1];
 
-  genvar swath;
+  genvar line, swath;
   generate
+    for (line = 0; line < 9; line = line + 1) begin : g_line
+      assign lost_in_line[line] = block_record[102+6*line+:6];
+    end
+
     for (swath = 0; swath < 2; swath = swath + 1) begin : g_swath
       reg [ROWS*OPEN-1:0] open_rows;  // newest first: a count, stale and steered
       reg [IN_IMAGE-1:0] in_image;

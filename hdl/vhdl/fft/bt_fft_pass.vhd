@@ -82,7 +82,7 @@ begin
     product : entity work.bt_fft_product
       generic map (
         IN_WIDTH => SUM_WIDTH, COEFFICIENT_WIDTH => TWIDDLE_WIDTH, OUT_WIDTH => WIDTH,
-        CONJUGATE => INVERSE, SHIFT => SHIFT + TWIDDLE_WIDTH - 2, ROUNDING => ROUNDING
+        CONJUGATE => INVERSE, SHIFT => SHIFT + TWIDDLE_WIDTH - 2, ROUNDING => ROUNDING, TWIDDLE => 1
       )
       port map (
         clk => clk, rst => rst, en => en, in_valid => sum_valid, in_i => sum_i, in_q => sum_q,

@@ -18,6 +18,7 @@ entity bt_obp_chain is
 
     reference_read    : out std_logic_vector(1 downto 0);  -- of each channel
     reference_address : out unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
+    reference_advance : out std_logic_vector(1 downto 0);
     reference_data    : in  std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
     range_read        : out std_logic;
     range_address     : out unsigned(clog2(BT_BINS) - 1 downto 0);
@@ -232,9 +233,10 @@ begin
     constant ADDRESS : natural := BT_FFT_LOG2_SIZE + 1;
   begin
     range_compressor : entity work.bt_range_compressor_core
+      generic map (TABLE_LATENCY => 2)
       port map (
         clk => clk, rst => rst, saturation_count => channel_counts(32 * n + 31 downto 32 * n),
-        table_read => reference_read(n),
+        table_read => reference_read(n), table_advance => reference_advance(n),
         table_read_address => reference_address(ADDRESS * (n + 1) - 1 downto ADDRESS * n),
         table_read_data => reference_data(2 * COEFFICIENT * (n + 1) - 1 downto 2 * COEFFICIENT * n),
         s_axis_tdata => echo_tdata(RAW * (n + 1) - 1 downto RAW * n), s_axis_tvalid => raw_valid(n),

@@ -16,6 +16,7 @@ entity bt_obp_uploads is
 
     reference_read    : in  std_logic_vector(1 downto 0);  -- of each channel
     reference_address : in  unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
+    reference_advance : in  std_logic_vector(1 downto 0);
     reference_data    : out std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
     range_read        : in  std_logic;
     range_address     : in  unsigned(clog2(BT_BINS) - 1 downto 0);
@@ -43,11 +44,11 @@ begin
     writing <= table_write(LEFT_TABLE) or table_write(LEFT_TABLE + 1);
     address <= table_write(LEFT_TABLE + 1) & unsigned(table_offset(SIZE - 1 downto 0));
 
-    references : entity work.bt_ram
+    references : entity work.bt_paged_ram
       generic map (WIDTH => entry'length, DEPTH => 2 * 2 ** SIZE)
       port map (
         clk => clk, write => writing, write_address => address, write_data => entry,
-        read => reference_read(n),
+        read => reference_read(n), advance => reference_advance(n),
         read_address => reference_address((SIZE + 1) * (n + 1) - 1 downto (SIZE + 1) * n),
         read_data => reference_data(entry'length * (n + 1) - 1 downto entry'length * n)
       );

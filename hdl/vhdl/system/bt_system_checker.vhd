@@ -62,8 +62,8 @@ architecture rtl of bt_system_checker is
   signal walked, chosen : natural range 0 to TABLES - 1;
   signal next_entry     : unsigned(16 downto 0);
 
-  signal fetch_at, step_at : std_logic_vector(2 downto 1);
-  signal last_at           : std_logic_vector(3 downto 1);
+  signal fetch_at, step_at : std_logic_vector(4 downto 1);
+  signal last_at           : std_logic_vector(5 downto 1);
 
   signal newest, passes, fails, upsets                                   : set;
   signal sealing, walking, software, wanted, turn, step, ends, restarts : std_logic;
@@ -78,7 +78,7 @@ begin
   wanted   <= sealing or sealed_int(walked);
   turn     <= walking and not software and (sealing or not any_set(pace));
   step     <= turn and wanted;
-  ends     <= last_at(3) and not seal;
+  ends     <= last_at(5) and not seal;
   restarts <= rst or seal or ends or (turn and not wanted);
   newest   <= next_banks_int xor fresh;
   banked   <= to_logic(BANKS > 1 or chosen = BT_TABLE_AZIMUTH_WINDOW);
@@ -88,7 +88,7 @@ begin
   offset       <= given_offset when software = '1' else std_logic_vector(next_entry);
   bank         <= next_banks_int(chosen) xor banked when write = '1' else
                   newest(chosen) when software = '1' else newest(walked);
-  fetched      <= fetch_at(2);
+  fetched      <= fetch_at(4);
   selected_crc <= crcs(chosen);
 
   p_judge : process (ends, wanted, crc, crcs, walked)
@@ -121,8 +121,8 @@ begin
   begin
     if rising_edge(clk) then
       pace     <= pace + 1;
-      fetch_at <= fetch_at(1) & fetch;
-      step_at  <= step_at(1) & step;
+      fetch_at <= fetch_at(3 downto 1) & fetch;
+      step_at  <= step_at(3 downto 1) & step;
       last     := '0';
       judged   <= ends and sealing;
       if step = '1' then
@@ -134,7 +134,7 @@ begin
         next_entry <= next_entry + 1;
         walking    <= not last;
       end if;
-      last_at <= last_at(2 downto 1) & last;
+      last_at <= last_at(4 downto 1) & last;
       if restarts = '1' then
         if seal = '1' then
           walked <= chosen;
@@ -184,7 +184,7 @@ begin
 
   of_entries : entity work.bt_system_crc
     port map (
-      clk => clk, restart => restarts, valid => step_at(2), beat => entry, crc => crc
+      clk => clk, restart => restarts, valid => step_at(4), beat => entry, crc => crc
     );
 
   next_banks <= next_banks_int;

@@ -1,5 +1,5 @@
 -- The six tables, by their numbers: each has a bank in use and, if it has two, a spare.
--- The second port reaches one entry a clock, and `entry` follows `check` by two.
+-- The second port reaches one entry a clock, and `entry` follows `check` by four.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -18,6 +18,7 @@ entity bt_system_tables is
 
     reference_read    : in  std_logic_vector(1 downto 0);  -- of each channel
     reference_address : in  unsigned(2 * BT_FFT_LOG2_SIZE + 1 downto 0);
+    reference_advance : in  std_logic_vector(1 downto 0);
     reference_data    : out std_logic_vector(4 * BT_REFERENCE_WIDTH - 1 downto 0);
     range_read        : in  std_logic;
     range_address     : in  unsigned(clog2(BT_BINS) - 1 downto 0);
@@ -48,66 +49,75 @@ architecture rtl of bt_system_tables is
   type reference_entries is array (0 to 1) of reference_entry;
   type weight_entries is array (0 to ROWS - 1) of std_logic_vector(WEIGHT - 1 downto 0);
 
-  signal references                      : reference_entries;
-  signal new_reference                   : reference_entry;
-  signal ground_range                    : std_logic_vector(range_data'range);
-  signal range_offset                    : unsigned(range_address'range);
-  signal weights                         : weight_entries;
-  signal owners, owners_1, weight_upsets : std_logic_vector(ROWS - 1 downto 0);
-  signal check_1                         : std_logic;
-  signal number_1                        : unsigned(2 downto 0);
+  signal references                   : reference_entries;
+  signal new_reference                : reference_entry;
+  signal ground_range                 : std_logic_vector(range_data'range);
+  signal range_offset                 : unsigned(range_address'range);
+  signal weights                      : weight_entries;
+  signal weight_upsets                : std_logic_vector(ROWS - 1 downto 0);
+  signal owners_1, owners_2, owners_3 : std_logic_vector(ROWS - 1 downto 0);
+  signal number_1, number_2, number_3 : unsigned(2 downto 0);
+  signal bank_1, check_2, check_3     : std_logic;
+  signal offset_1                     : unsigned(offset'range);
+  signal new_entry_1                  : std_logic_vector(new_entry'range);
   -- write, inject and check, and those of them that are for the ground range
-  signal uses, range_uses : std_logic_vector(0 to 2);
+  signal uses_1, range_uses : std_logic_vector(0 to 2);
 begin
-  uses          <= write & inject & check;
-  range_uses    <= uses when unsigned(number) = BT_TABLE_GROUND_RANGE else "000";
-  range_offset  <= unsigned(offset(range_offset'range));
-  new_reference <= new_entry(31 + COEFFICIENT downto 32) & new_entry(COEFFICIENT - 1 downto 0);
+  range_uses    <= uses_1 when number_1 = BT_TABLE_GROUND_RANGE else "000";
+  range_offset  <= offset_1(range_offset'range);
+  new_reference <= new_entry_1(31 + COEFFICIENT downto 32) & new_entry_1(COEFFICIENT - 1 downto 0);
 
   -- The left and right swath's tables are the halves of one memory.
   g_channel : for n in 0 to 1 generate
-    signal own              : std_logic_vector(uses'range);
+    signal own              : std_logic_vector(uses_1'range);
     signal address, place   : unsigned(SIZE downto 0);
-    signal swaths           : std_logic_vector(1 downto 0);  -- of the last two reads
+    signal swath_at         : std_logic_vector(3 downto 1);
     signal upset, read_bank : std_logic;
   begin
-    own       <= uses when unsigned(number(2 downto 1)) = n else "000";
+    own       <= uses_1 when number_1(2 downto 1) = n else "000";
     address   <= reference_address((SIZE + 1) * (n + 1) - 1 downto (SIZE + 1) * n);
-    place     <= number(0) & unsigned(offset(SIZE - 1 downto 0));
+    place     <= number_1(0) & offset_1(SIZE - 1 downto 0);
     read_bank <= used_banks(2 * n + 1) when address(SIZE) = '1' else used_banks(2 * n);
-    swaths    <= swaths(0) & address(SIZE) when rising_edge(clk);
 
-    upsets(2 * n)     <= upset and not swaths(1);
-    upsets(2 * n + 1) <= upset and swaths(1);
+    p_swath : process (clk)
+    begin
+      if rising_edge(clk) and reference_advance(n) = '1' then
+        swath_at <= swath_at(2 downto 1) & address(SIZE);
+      end if;
+    end process;
+
+    upsets(2 * n)     <= upset and not swath_at(3);
+    upsets(2 * n + 1) <= upset and swath_at(3);
 
     both_swaths : entity work.bt_system_table
-      generic map (WIDTH => 2 * COEFFICIENT, DEPTH => 2 * 2 ** SIZE, BANKS => BANKS)
+      generic map (WIDTH => 2 * COEFFICIENT, DEPTH => 2 * 2 ** SIZE, BANKS => BANKS, PAGED => 1)
       port map (
         clk => clk, read => reference_read(n), read_bank => read_bank, read_address => address,
+        advance => reference_advance(n),
         read_data => reference_data(2 * COEFFICIENT * (n + 1) - 1 downto 2 * COEFFICIENT * n),
-        upset => upset, write => own(0), inject => own(1), check => own(2), bank => bank,
+        upset => upset, write => own(0), inject => own(1), check => own(2), bank => bank_1,
         address => place, write_data => new_reference, check_data => references(n)
       );
   end generate;
 
   -- Each open row reads its own part of the window.
   g_row : for n in 0 to ROWS - 1 generate
-    signal own   : std_logic_vector(uses'range);
+    signal own   : std_logic_vector(uses_1'range);
     signal place : unsigned(INDEX downto 0);
   begin
-    place     <= ('0' & unsigned(offset(INDEX - 1 downto 0))) - n * BT_POSTING_BLOCKS;
-    owners(n) <= to_logic(unsigned(number) = BT_TABLE_AZIMUTH_WINDOW and place < BT_POSTING_BLOCKS);
-    own       <= uses when owners(n) = '1' else "000";
+    place       <= ('0' & offset_1(INDEX - 1 downto 0)) - n * BT_POSTING_BLOCKS;
+    owners_1(n) <= to_logic(number_1 = BT_TABLE_AZIMUTH_WINDOW and place < BT_POSTING_BLOCKS);
+    own         <= uses_1 when owners_1(n) = '1' else "000";
 
     window : entity work.bt_system_table
       generic map (WIDTH => WEIGHT, DEPTH => 2 ** INDEX, BANKS => 2)
       port map (
         clk => clk, read => window_read, read_bank => used_banks(BT_TABLE_AZIMUTH_WINDOW),
-        read_address => window_address,
+        read_address => window_address, advance => '1',
         read_data => window_data(WEIGHT * (n + 1) - 1 downto WEIGHT * n),
         upset => weight_upsets(n), write => own(0), inject => own(1), check => own(2),
-        bank => bank, address => place(INDEX - 1 downto 0),
-        write_data => new_entry(WEIGHT - 1 downto 0), check_data => weights(n)
+        bank => bank_1, address => place(INDEX - 1 downto 0),
+        write_data => new_entry_1(WEIGHT - 1 downto 0), check_data => weights(n)
       );
   end generate;
 
@@ -117,33 +127,43 @@ begin
     generic map (WIDTH => BT_DOPPLER_RANGE_WIDTH, DEPTH => BT_BINS, BANKS => BANKS)
     port map (
       clk => clk, read => range_read, read_bank => used_banks(BT_TABLE_GROUND_RANGE),
-      read_address => range_address, read_data => range_data,
+      read_address => range_address, advance => '1', read_data => range_data,
       upset => upsets(BT_TABLE_GROUND_RANGE), write => range_uses(0), inject => range_uses(1),
-      check => range_uses(2), bank => bank, address => range_offset,
-      write_data => new_entry(range_data'range), check_data => ground_range
+      check => range_uses(2), bank => bank_1, address => range_offset,
+      write_data => new_entry_1(range_data'range), check_data => ground_range
     );
 
   p_entry : process (clk)
   begin
     if rising_edge(clk) then
-      check_1 <= check;
-      if check = '1' then
-        number_1 <= unsigned(number);
-        owners_1 <= owners;
+      uses_1  <= write & inject & check;
+      check_2 <= uses_1(2);
+      check_3 <= check_2;
+      if (write or inject or check) = '1' then
+        number_1    <= unsigned(number);
+        bank_1      <= bank;
+        offset_1    <= unsigned(offset);
+        new_entry_1 <= new_entry;
       end if;
-      if check_1 = '1' then
+      if (uses_1(2) or check_2) = '1' then
+        number_2 <= number_1;
+        number_3 <= number_2;
+        owners_2 <= owners_1;
+        owners_3 <= owners_2;
+      end if;
+      if check_3 = '1' then
         entry <= (others => '0');
         for n in 0 to 1 loop
-          if number_1(2 downto 1) = n then
+          if number_3(2 downto 1) = n then
             entry(31 + COEFFICIENT downto 32) <= references(n)(2 * COEFFICIENT - 1 downto COEFFICIENT);
             entry(COEFFICIENT - 1 downto 0)   <= references(n)(COEFFICIENT - 1 downto 0);
           end if;
         end loop;
-        if number_1 = BT_TABLE_GROUND_RANGE then
+        if number_3 = BT_TABLE_GROUND_RANGE then
           entry(ground_range'range) <= ground_range;
         end if;
         for row in 0 to ROWS - 1 loop
-          if owners_1(row) = '1' then
+          if owners_3(row) = '1' then
             entry(WEIGHT - 1 downto 0) <= weights(row);
           end if;
         end loop;
