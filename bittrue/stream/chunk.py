@@ -1,6 +1,6 @@
 """What the processor takes in: raw echoes, and the geometry from flight software."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -88,6 +88,11 @@ class Chunk:
             if name in arrays:
                 _check_codes(name, arrays[name], config, first_line, find)
         check_geometry(arrays, config, first_line // PULSES)
+
+
+def whole_blocks(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+    """A view of each block that has all nine of its lines."""
+    return (chunk.blocks(n, n + 1) for chunk in chunks for n in range(chunk.lines // PULSES))
 
 
 def check_shapes(shapes: dict[str, tuple[int, ...]], config: Config | None) -> None:

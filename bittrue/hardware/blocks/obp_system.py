@@ -19,7 +19,7 @@ from bittrue.hardware.system import packets, registers, upsets
 from bittrue.hardware.system.run import OUTPUT, Run, inputs, whole_run
 from bittrue.hardware.system.upsets import FaultyRadar, numbered
 from bittrue.hardware.variants import is_large
-from bittrue.stream.chunk import ECHO, Chunk
+from bittrue.stream.chunk import ECHO, Chunk, whole_blocks
 
 #: Clocks for each entry that the background check reads.
 CHECK_PACE = 8
@@ -137,7 +137,7 @@ def _capture(config: Config, chunks: Iterable[Chunk]) -> Iterator[Segment]:
 
     def to_the_last_that_comes() -> Iterator[Chunk]:
         waiting = []
-        for block in (c.blocks(n, n + 1) for c in chunks for n in range(c.lines // PULSES)):
+        for block in whole_blocks(chunks):
             waiting.append(block)
             v, slots = block.arrays(), slice(ECHO if block.calibration is None else 0, None)
             if "pulse_lost" not in v or not (

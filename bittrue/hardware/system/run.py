@@ -20,7 +20,7 @@ from bittrue.hardware.system import packets, registers
 from bittrue.hardware.system.packets import Path
 from bittrue.hardware.top import run as counted
 from bittrue.hardware.top.packets import COUNTED, counters
-from bittrue.stream.chunk import ECHO, Chunk
+from bittrue.stream.chunk import ECHO, Chunk, whole_blocks
 from bittrue.stream.losses import Filler
 
 ADC, BLOCK = "s_axis_adc", "s_axis_block"
@@ -86,7 +86,7 @@ def adc_columns(pulses: Sequence[Pulse]) -> Columns:
 def word_columns(block: Chunk, config: Config) -> Columns:
     v = block.arrays()
     stamp = {"number": int(v["block_number"][0]) % 2**32, "time": int(v["block_time"][0])}
-    return {**counted.block_inputs(block, config)[BLOCK], **stamp}
+    return {**counted.block_word(block, config), **stamp}
 
 
 def output(sent: Sequence[NDArray[Any]]) -> dict[str, Columns]:
@@ -139,8 +139,7 @@ class Run:
     def feed(self, chunks: Iterable[Chunk]) -> Iterator[Segment]:
         """A segment for each whole block. One that ends with a loss has its outputs in the next."""
         config = self.model.config
-        blocks = (c.blocks(n, n + 1) for c in chunks for n in range(c.lines // PULSES))
-        for_model, for_core = itertools.tee(map(self._fill, blocks))
+        for_model, for_core = itertools.tee(map(self._fill, whole_blocks(chunks)))
         for arrays, block in zip(self.model.run(for_model), for_core, strict=True):
             lost, stale = (block.arrays()[name] for name in ("pulse_lost", "word_lost"))
             self._counts.update(

@@ -13,7 +13,7 @@ from bittrue.hardware.segments import Segment
 from bittrue.hardware.system.packets import BEAT_BYTES, HEADER, TRAILER, Path
 from bittrue.hardware.system.run import OUTPUT, Pulse, Radar, places
 from bittrue.hardware.top.packets import Kind
-from bittrue.stream.chunk import Chunk
+from bittrue.stream.chunk import Chunk, whole_blocks
 
 #: Its line numbers wrap in the third block.
 FIRST_BLOCK = 2**32 // PULSES - 2
@@ -23,7 +23,6 @@ _WAYS = ("absent", "short", "long", "misnumbered", "doubled", "mislabelled", "un
 
 def numbered(chunks: Iterable[Chunk], first: int = FIRST_BLOCK) -> list[Chunk]:
     """A chunk for each block, with a number, a time, and masks of losses that may be changed."""
-    blocks = (chunk.blocks(n, n + 1) for chunk in chunks for n in range(chunk.lines // PULSES))
     return [
         replace(
             block,
@@ -32,7 +31,7 @@ def numbered(chunks: Iterable[Chunk], first: int = FIRST_BLOCK) -> list[Chunk]:
             pulse_lost=np.zeros((PULSES, 2, 3), bool),
             word_lost=np.zeros(1, bool),
         )
-        for n, block in enumerate(blocks)
+        for n, block in enumerate(whole_blocks(chunks))
     ]
 
 

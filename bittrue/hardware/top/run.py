@@ -7,14 +7,14 @@ import numpy as np
 
 from bittrue.blocks.obp import BitTrueModel, length_codes, prediction_codes
 from bittrue.config import Config
-from bittrue.config.schema import PULSES, SWATHS
+from bittrue.config.schema import SWATHS
 from bittrue.fixed.arrays import Codes
 from bittrue.fixed.format import Format
 from bittrue.hardware.blocks._channels import channel_columns, channel_fields
 from bittrue.hardware.ports import Columns, Field, Stream
 from bittrue.hardware.segments import Read, Segment
 from bittrue.hardware.top import packets, probes, registers
-from bittrue.stream.chunk import Chunk
+from bittrue.stream.chunk import Chunk, whole_blocks
 
 _WORDS = tuple(f"word_{lane}" for lane in range(packets.LANES))
 _PREDICTIONS = tuple(f"{swath}_{part}" for swath in SWATHS for part in ("offset", "slope"))
@@ -40,13 +40,14 @@ def inputs(config: Config) -> tuple[Stream, ...]:
     )
 
 
-def block_inputs(block: Chunk, config: Config) -> dict[str, Columns]:
+def block_word(block: Chunk, config: Config) -> Columns:
     land = block.land is not None and bool(block.land[0])
     lanes = (*length_codes(block, config)[0], int(land), *prediction_codes(block, config).flat)
-    streams: dict[str, Columns] = {
-        "s_axis": channel_columns(block.echo),
-        "s_axis_block": dict(zip(_BLOCK_FIELDS, lanes, strict=True)),
-    }
+    return dict(zip(_BLOCK_FIELDS, lanes, strict=True))
+
+
+def block_inputs(block: Chunk, config: Config) -> dict[str, Columns]:
+    streams = {"s_axis": channel_columns(block.echo), "s_axis_block": block_word(block, config)}
     if block.calibration is not None:
         streams["s_axis_cal"] = channel_columns(block.calibration)
     return streams
@@ -84,8 +85,7 @@ class Run:
         """A segment for each whole block."""
         config = self.model.config
         for_model, for_core = itertools.tee(chunks)
-        blocks = (c.blocks(n, n + 1) for c in for_core for n in range(c.lines // PULSES))
-        for arrays, block in zip(self.model.run(for_model), blocks, strict=True):
+        for arrays, block in zip(self.model.run(for_model), whole_blocks(for_core), strict=True):
             sent = self._encoder.block(arrays, length_codes(block, config)[0])
             inner = probes.expected(arrays) if self._probed else {}
             self._blocks += 1
