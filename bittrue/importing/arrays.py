@@ -33,6 +33,7 @@ class Array:
     dtype: np.dtype[Any]
     get: Callable[[Index], NDArray[Any]]
     word: Word | None = None  #: where the file says more than `dtype`
+    labels: tuple[str, ...] = ()  #: of a last axis of two, if the file has them
 
     @classmethod
     def held(cls, values: NDArray[Any], word: Word | None = None) -> "Array":
@@ -48,15 +49,12 @@ def is_numeric(dtype: np.dtype[Any]) -> bool:
     return not dtype.hasobject and any(each.kind in "iufc" for each in fields)
 
 
-def _fields(dtype: np.dtype[Any], layout: Layout) -> list[tuple[str, str, Place]]:
-    """The I and Q fields of each channel in a compound type."""
-    names = [name for name in dtype.names or () if dtype[name].kind in "iuf"]
+def _bound(names: list[str], layout: Layout) -> list[tuple[str, str, Place]]:
+    """The I and Q of each channel, among the fields of a compound type or the labels of an axis."""
     short = {name.lower(): name for name in names}
     # Beside r, the name i is the imaginary part, as h5py and netCDF have it.
     if {"r", "i"} <= short.keys() and "q" not in short and not layout.columns:
         return [(short["r"], short["i"], (None, None))]
-    if not names:
-        raise InputError(f"has no real fields for I and Q in its type {dtype}")
     found = bind_channels(Binder(Header(names, len(names)), parse_choices(layout.columns)))
     if any(signal.part for channel in found for signal in (channel.i, channel.q)):
         raise InputError("--column: a field is read whole; --bits N takes its low bits")
@@ -78,12 +76,14 @@ def _parts(array: Array, layout: Layout) -> list[tuple[Array, Place]]:
             raise InputError(f"its fields {i} and {q} have different types")
         return pair(lambda values: [values[i], values[q]], dtype[i])
 
-    if layout.columns and not dtype.names:
+    if layout.columns and not (dtype.names or array.labels):
         raise InputError("has no named fields, so --column does not apply")
     if layout.split_iq and (dtype.names or dtype.kind == "c"):
         raise InputError("holds both I and Q, so --split-iq does not apply")
     if dtype.names:
-        return [(fields(i, q), place) for i, q, place in _fields(dtype, layout)]
+        if not (names := [name for name in dtype.names if dtype[name].kind in "iuf"]):
+            raise InputError(f"has no real fields for I and Q in its type {dtype}")
+        return [(fields(i, q), place) for i, q, place in _bound(names, layout)]
     if dtype.kind == "c":
         return [(pair(lambda values: [values.real, values.imag], dtype), (None, None))]
     if not layout.split_iq and (len(shape) < 2 or shape[-1] != 2):
@@ -91,6 +91,10 @@ def _parts(array: Array, layout: Layout) -> list[tuple[Array, Place]]:
             f"holds real values of shape {shape}; I and Q need a complex array, a last axis of 2, "
             "or two arrays and --split-iq"
         )
+    if array.labels and not layout.split_iq:
+        ((i, q, place),) = _bound(list(array.labels), layout)
+        order = [array.labels.index(i), array.labels.index(q)]
+        return [(replace(array, get=lambda index: array.get(index)[..., order]), place)]
     return [(array, (None, None))]
 
 

@@ -42,6 +42,18 @@ def netcdf(kind, values=CODES, **attributes):
         variable.setncatts(attributes)
 
 
+def labelled(kind, *labels):
+    """Q first."""
+    netcdf(kind, CODES[..., ::-1])
+    with netCDF4.Dataset("r.nc", "a") as file:
+        if kind == "NETCDF4":
+            file.createVariable("iq", str, ("iq",))[:] = np.array(labels, object)
+        else:
+            file.createDimension("letter", 8)
+            letters = np.array(labels, "S8").view("S1").reshape(2, 8)
+            file.createVariable("iq", "S1", ("iq", "letter"))[:] = letters
+
+
 def text(row, *header, name="r.csv", values=CODES):
     rows = (row(n, int(i), int(q)) for n, (i, q) in enumerate(values.reshape(-1, 2)))
     Path(name).write_text("\n".join([*header, *rows]) + "\n")
@@ -89,6 +101,10 @@ FILES = {
     "r.nc": lambda: netcdf("NETCDF4", scale_factor=0.5),
     "r.nc --variable raw": lambda: netcdf("NETCDF3_CLASSIC"),
     "./r.nc": lambda: netcdf("NETCDF4", CODES + 2048, add_offset=-1024, scale_factor=0.5),
+    "r.nc --format hdf5": lambda: labelled("NETCDF4", "Q", "I"),
+    "./r.nc --format hdf5": lambda: labelled("NETCDF4_CLASSIC", "i", "r"),
+    "./r.nc --variable raw": lambda: labelled("NETCDF3_CLASSIC", "imag", "real"),
+    "r.nc --column i=b --column q=a": lambda: labelled("NETCDF4", "a", "b"),
     "r.npy": lambda: np.save("r.npy", compound("i,r", IM, RE)),
     "r.npy --column i=f1 --column q=f0": lambda: np.save("r.npy", compound("f0,f1", IM, RE)),
     "r.npz": lambda: np.savez("r.npz", x=compound("re,im", RE.ravel(), IM.ravel()), fs=1.0),
@@ -163,6 +179,7 @@ DOUBTS = {
     "r.npy --split-iq": (lambda: np.save("r.npy", RE), "needs a Q for each I"),
     "r.nc": (lambda: netcdf("NETCDF4", CODES[:3]), "samples are missing"),
     "./r.nc": (lambda: netcdf("NETCDF3_CLASSIC", _Unsigned="true"), "holds unsigned integers"),
+    "r.nc --variable raw": (lambda: labelled("NETCDF4", "magnitude", "phase"), "--column i="),
     "i.bin q.bin --sample-type int16": (lambda: both(raw, "i.bin", "q.bin"), "give --split-iq"),
     "mag.npy phase.npy --split-iq": (
         lambda: both(np.save, "mag.npy", "phase.npy"),
@@ -184,6 +201,13 @@ def test_doubt_is_refused_with_what_settles_it(user, arguments):
     save()
     assert message in user.refusal(arguments)
     assert not Path("refused.nc").exists()
+
+
+def test_a_first_row_that_may_number_the_columns_is_flagged(user):
+    for row, flagged in ("0,1", True), ("0,2", False):
+        text(lambda _, i, q: f"{i},{q}", row, values=CODES.reshape(-1, 2)[1:])
+        assert user.codes("r.csv")[0][0] == [0, int(row[-1])]
+        assert ("if it numbers the columns" in user.said) == flagged
 
 
 def test_names_decide_the_antennas_and_swaths(user):

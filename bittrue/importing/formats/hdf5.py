@@ -16,6 +16,7 @@ from bittrue.io.hdf5_heap import check_heaps
 
 #: Holds a row of compressed chunks, so that each is inflated once.
 _CACHE = {"rdcc_nbytes": 1 << 27, "rdcc_nslots": 10007}
+_MOST_CHARACTERS = 1024
 
 
 def text_of(value: object) -> str:
@@ -41,8 +42,18 @@ def open_datasets(path: Path, stack: ExitStack) -> dict[str, Any]:
     return found
 
 
-def _array(data: Any, attributes: Mapping[str, Any], fill: Any) -> Array:
-    """With what netCDF's conventions say: `_Unsigned`, `add_offset` and the fill value."""
+def _labels(coordinate: Any) -> tuple[str, ...]:
+    """The two texts of an axis's coordinate variable, as strings or as rows of characters."""
+    if coordinate is None or coordinate.shape[:1] != (2,) or coordinate.size > _MOST_CHARACTERS:
+        return ()
+    values = np.asarray(coordinate[...])
+    if values.dtype.kind not in "SUO":
+        return ()
+    return tuple("".join(map(text_of, np.ravel(row).tolist())).strip() for row in values)
+
+
+def _array(data: Any, attributes: Mapping[str, Any], fill: Any, last_axis: Any) -> Array:
+    """With what netCDF's conventions say: `_Unsigned`, `add_offset`, the fill value and labels."""
     stored = dtype = np.dtype(data.dtype)
     if stored.kind == "i" and text_of(attributes.get("_Unsigned")).lower() == "true":
         dtype = np.dtype(stored.str.replace("i", "u"))
@@ -50,6 +61,7 @@ def _array(data: Any, attributes: Mapping[str, Any], fill: Any) -> Array:
     if not dtype.names and (offset := np.ravel(attributes.get("add_offset", 0))[0]):
         step = np.ravel(attributes.get("scale_factor", 1))[0]
         word = replace(Word.of(dtype), zero=-float(offset) / float(step))
+    labels = () if dtype.names or dtype.kind == "c" else _labels(last_axis)
     # Every value of a byte may be a code, and so may zero.
     has_fill = not dtype.names and dtype.itemsize > 1 and fill is not None and fill != 0
 
@@ -61,7 +73,7 @@ def _array(data: Any, attributes: Mapping[str, Any], fill: Any) -> Array:
             raise InputError(f"has lines of its fill value, {fill}: samples are missing")
         return values if dtype == stored else values.astype(dtype)
 
-    return Array(tuple(data.shape), dtype, get, word)
+    return Array(tuple(data.shape), dtype, get, word, labels)
 
 
 def _read_classic(path: Path, layout: Layout, stack: ExitStack) -> list[Channel]:
@@ -79,7 +91,8 @@ def _read_classic(path: Path, layout: Layout, stack: ExitStack) -> list[Channel]
     def load(name: str) -> Array:
         item = found[name]
         fill = getattr(item, "_FillValue", netCDF4.default_fillvals.get(item.dtype.str[1:]))
-        return _array(item, item.__dict__, fill)
+        last_axis = file.variables.get(item.dimensions[-1]) if item.ndim else None
+        return _array(item, item.__dict__, fill, last_axis)
 
     return from_variables(path, sizes, load, layout, has_geometry="echo" in sizes)
 
@@ -87,7 +100,9 @@ def _read_classic(path: Path, layout: Layout, stack: ExitStack) -> list[Channel]
 def read_hdf5(path: Path, layout: Layout, stack: ExitStack) -> list[Channel]:
     def load(name: str) -> Array:
         item = found[name]
-        return _array(item, item.attrs, None if item.dtype.names else item.fillvalue)
+        scales = item.dims[item.ndim - 1].values() if item.shape[-1:] == (2,) else []
+        fill = None if item.dtype.names else item.fillvalue
+        return _array(item, item.attrs, fill, next(iter(scales), None))
 
     with library("an HDF5 or netCDF file"):
         with path.open("rb") as file:

@@ -28,6 +28,7 @@ _BRACKETS = re.compile(r"\(([-+.\de]{1,900}[ij])\)", re.I)
 _COMPLEX = re.compile(rf"(?:([+-]?{_NUMBER})(?=[+-]|$))?(?:([+-]?{_NUMBER})[ij])?", re.I)
 _UNRECORDED = re.compile(r"\s*+-?\d++\s*+,(?:\s*+X++h?\s*+,?)++\s*+", re.I)
 _TOP_LINES = 2100
+_NUMBERED = "its first row, {}, is read as a sample; if it numbers the columns, name them instead"
 
 
 def _tidied(text: str) -> str:
@@ -179,7 +180,10 @@ def read_text_file(path: Path, layout: Layout, stack: ExitStack) -> list[Channel
     bound = bind_channels(binder, layout.channels if layout.channels > 1 else None)
     signals = [signal for channel in bound for signal in (channel.i, channel.q)]
     values = read_numbers(sheet, signals, binder).reshape(-1, len(bound), 2)
-    return [
+    first, *others = (
         _run(path, values[:, n], _word(sheet, c.i, c.q), (c.swath, c.antenna))
         for n, c in enumerate(bound)
-    ]
+    )
+    if not sheet.names and sheet.first == [str(n) for n in range(sheet.size)]:
+        first = replace(first, notes=(_NUMBERED.format(", ".join(sheet.first)),))
+    return [first, *others]
