@@ -36,6 +36,11 @@ def test_an_unused_signal_is_named_in_each_language(tmp_path):
     assert "spare_signal" in found
 
 
+def test_a_warning_that_only_synthesis_gives_is_named(tmp_path):
+    found = complaints(tmp_path, ("bt_fft_product.vhd", "    busy <= en and", "    -- busy <="))
+    assert 'warning: signal "busy" is never assigned' in found
+
+
 def test_idioms_that_only_other_tools_refuse_are_named(tmp_path):
     found = complaints(
         tmp_path,
