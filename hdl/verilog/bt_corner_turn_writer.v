@@ -56,12 +56,13 @@ module bt_corner_turn_writer #(
 
   wire full = unanswered == BURSTS[3:0];
   assign s_axis_tready = accept && !padding && !full;
+  wire offered = padding || s_axis_tvalid;  // the wide registers need not wait for s_axis_tready
   wire push = padding || (s_axis_tvalid && s_axis_tready);
   wire whole = push && &word;
 
   always @(posedge clk) begin
     write_1 <= 0;
-    if (push) begin : p_pack
+    if (offered) begin : p_pack
       /* verilator lint_off UNUSEDSIGNAL */  // a rotation is the top half of a shift
       reg [255:0] lanes;
       reg [15:0] used;
@@ -71,10 +72,12 @@ module bt_corner_turn_writer #(
       lanes = {2{lanes[127:0]}} << {position[2:0], 4'd0};
       used = {2{~(8'hff << LANES)}} << position[2:0];
       lanes_1 <= lanes[255:128];
-      write_1 <= used[15:8];
+      if (push) write_1 <= used[15:8];
       // The lanes below a word's first are in the next beat.
       wrapped_1 <= ~(8'hff << position[2:0]);
       row_1 <= position[ROW+2:3];
+    end
+    if (push) begin
       position <= position == LAST_POSITION[ROW+2:0] ? 0 : position + LANES[ROW+2:0];
       word <= word + 1'b1;
       padding <= (padding || s_axis_tlast) && !whole;

@@ -134,7 +134,7 @@ module bt_obp_system #(
   wire [4*`BT_CALIBRATION_WIDTH-1:0] averages_tdata;
   wire [7:0] marks;
   wire [96:0] stamp;
-  reg was_locked, was_error, was_slow;
+  reg was_locked, was_error, was_slow, was_sent;
 
   localparam integer BLOCKS = `BT_DOPPLER_BLOCKS_WIDTH;
   localparam integer OCEAN_AT = 8 * (`BT_REG_OCEAN_BLOCKS - `BT_REG_TRANSMIT_ANTENNA);
@@ -144,7 +144,7 @@ module bt_obp_system #(
   wire [2*BLOCKS-1:0] interval_blocks = {parameters[OCEAN_AT+32+:BLOCKS], parameters[OCEAN_AT+:BLOCKS]};
   wire [7:0] faults = {7'd0, upset != 0} << `BT_MARK_TABLE | {7'd0, error} << `BT_MARK_MEMORY;
   wire [9:0] ticks = {
-    block_sent, window_read, swath_formed, range_read,
+    was_sent, window_read, swath_formed, range_read,
     coregistered_tvalid && coregistered_tready && coregistered_tlast, line_compressed,
     reference_read, applied_tvalid && applied_tready, echo_tvalid && echo_tready && echo_tlast
   };
@@ -161,7 +161,8 @@ module bt_obp_system #(
   assign new_events[`BT_EVENTS_MEMORY_ERROR] = error && !was_error;
   assign new_events[`BT_EVENTS_MEMORY_SLOW] = slow && !was_slow;
 
-  always @(posedge aclk) {was_locked, was_error, was_slow} <= {locked, error, slow};
+  always @(posedge aclk)
+    {was_locked, was_error, was_slow, was_sent} <= {locked, error, slow, block_sent && !clear};
 
   bt_system_registers #(.BANKS(TABLE_BANKS)) registers (
       .clk(aclk), .rst(rst), .s_axil_awaddr(s_axil_awaddr), .s_axil_awvalid(s_axil_awvalid),

@@ -80,7 +80,8 @@ begin
   begin
     if rising_edge(clk) then
       write_1 <= (others => '0');
-      if push = '1' then
+      -- The wide registers need not wait for s_axis_tready.
+      if (padding or s_axis_tvalid) = '1' then
         bits := (others => '0');
         if padding = '0' then
           bits(WIDTH - 1 downto 0) := s_axis_tdata;
@@ -91,11 +92,13 @@ begin
         for lane in 0 to 7 loop
           which           := to_unsigned(lane, 3) - position(2 downto 0);
           lanes_1(lane)   <= piece(to_integer(which));
-          write_1(lane)   <= to_logic(which <= LANES - 1);
+          write_1(lane)   <= push and to_logic(which <= LANES - 1);
           -- The lanes below a word's first are in the next beat.
           wrapped_1(lane) <= to_logic(position(2 downto 0) > lane);
         end loop;
         row_1 <= position(ROW_BITS + 2 downto 3);
+      end if;
+      if push = '1' then
         if position = 8 * DEPTH - LANES then
           position <= (others => '0');
         else

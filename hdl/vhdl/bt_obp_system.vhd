@@ -114,7 +114,8 @@ architecture rtl of bt_obp_system is
   signal moments_tvalid, moments_tready, moments_tlast, image_tvalid, image_tready : std_logic;
   signal image_tlast, averages_tvalid, averages_tready, averages_tlast, slow, error : std_logic;
   signal counted, packet_tvalid, packet_tready, packet_tlast, right, header_sent : std_logic;
-  signal framed_tvalid, framed_tready, framed_tlast, rst, was_locked, was_error, was_slow : std_logic;
+  signal framed_tvalid, framed_tready, framed_tlast, rst : std_logic;
+  signal was_locked, was_error, was_slow, was_sent : std_logic;
   signal blocks, prf, selected_crc, tables_crc, staged_crc, filled : std_logic_vector(31 downto 0);
   signal filled_echoes : std_logic_vector(31 downto 0);
   signal runs, longest_gap : std_logic_vector(15 downto 0);
@@ -156,7 +157,7 @@ begin
   rst             <= not aresetn;
   interval_blocks <= parameters(OCEAN_AT + 31 + BLOCK_BITS downto OCEAN_AT + 32)
                      & parameters(OCEAN_AT + BLOCK_BITS - 1 downto OCEAN_AT);
-  ticks           <= block_sent & window_read & swath_formed & range_read
+  ticks           <= was_sent & window_read & swath_formed & range_read
                      & (coregistered_tvalid and coregistered_tready and coregistered_tlast)
                      & line_compressed & reference_read & (applied_tvalid and applied_tready)
                      & (echo_tvalid and echo_tready and echo_tlast);
@@ -182,6 +183,7 @@ begin
   was_locked <= locked when rising_edge(aclk);
   was_error  <= error when rising_edge(aclk);
   was_slow   <= slow when rising_edge(aclk);
+  was_sent   <= block_sent and not clear when rising_edge(aclk);
 
   registers : entity work.bt_system_registers
     generic map (BANKS => TABLE_BANKS)

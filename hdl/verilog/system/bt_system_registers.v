@@ -69,11 +69,11 @@ module bt_system_registers #(
   localparam integer EVENTS = `BT_SYSTEM_EVENT_COUNT;
   localparam [32*TABLES-1:0] DEPTHS = `BT_OBP_TABLE_DEPTHS;
   localparam [1:0] OKAY = 2'b00, SLVERR = 2'b10;
-  localparam [2:0] IDLE = 0, CHECK = 1, WRITE = 2, SEAL = 3, READ = 4, FETCH = 5;
+  localparam [2:0] IDLE = 0, CHECK = 1, WRITE = 2, SEAL = 3, LOOK_UP = 4, READ = 5, FETCH = 6;
 
   reg [2:0] state;
-  reg [31:0] address, data, table_q;
-  reg whole_word, allowed;
+  reg [31:0] address, data, table_q, setting_1;
+  reg whole_word, allowed, to_data, to_inject, to_crc;
   reg [EVENTS-1:0] events, event_mask;
   wire [31:0] setting;
   wire is_parameter, is_setting, legal, legal_live;
@@ -91,10 +91,10 @@ module bt_system_registers #(
   assign s_axil_awready = state == CHECK;
   assign s_axil_wready = state == CHECK;
   assign s_axil_arready = state == READ;
-  assign table_write = writes && address == `BT_REG_TABLE_DATA;
-  assign table_inject = writes && address == `BT_REG_TABLE_INJECT;
-  assign table_seal = writes && address == `BT_REG_TABLE_CRC;
-  assign table_fetch = state == READ && address == `BT_REG_TABLE_DATA && in_table;
+  assign table_write = writes && to_data;
+  assign table_inject = writes && to_inject;
+  assign table_seal = writes && to_crc;
+  assign table_fetch = state == READ && to_data;
   assign new_entry = {table_q, data};
 
   bt_system_settings settings (
@@ -125,6 +125,9 @@ module bt_system_registers #(
           default: allowed <= (is_parameter && !pending) || (is_setting && !running);
         endcase
         if (!whole_word) allowed <= 1'b0;
+        to_data <= address == `BT_REG_TABLE_DATA;
+        to_inject <= address == `BT_REG_TABLE_INJECT;
+        to_crc <= address == `BT_REG_TABLE_CRC;
         state <= WRITE;
       end
 
@@ -151,6 +154,12 @@ module bt_system_registers #(
 
       SEAL:
       if (judged) {state, s_axil_bvalid, s_axil_bresp} <= {IDLE, 1'b1, sealed[table_select] ? OKAY : SLVERR};
+
+      LOOK_UP: begin
+        to_data <= address == `BT_REG_TABLE_DATA && in_table;
+        {allowed, setting_1} <= {is_parameter || is_setting, setting};
+        state <= READ;
+      end
 
       READ: begin : p_read
         integer n;
@@ -181,7 +190,7 @@ module bt_system_registers #(
           `BT_REG_TABLES_UPSET: s_axil_rdata[TABLES-1:0] <= upset;
           `BT_REG_TABLES_CRC: s_axil_rdata <= tables_crc;
           default:
-          if (is_parameter || is_setting) s_axil_rdata <= setting;
+          if (allowed) s_axil_rdata <= setting_1;
           else s_axil_rresp <= SLVERR;
         endcase
         for (n = 0; n < 8; n = n + 1) begin
@@ -207,7 +216,7 @@ module bt_system_registers #(
         {state, address} <= {CHECK, {(32 - BITS) {1'b0}}, s_axil_awaddr};
         {data, whole_word} <= {s_axil_wdata, &s_axil_wstrb};
       end else if (read_waits) begin
-        {state, address} <= {READ, {(32 - BITS) {1'b0}}, s_axil_araddr};
+        {state, address} <= {LOOK_UP, {(32 - BITS) {1'b0}}, s_axil_araddr};
       end
     endcase
 

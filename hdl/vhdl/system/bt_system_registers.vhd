@@ -75,16 +75,18 @@ architecture rtl of bt_system_registers is
   constant OKAY   : std_logic_vector(1 downto 0) := "00";
   constant SLVERR : std_logic_vector(1 downto 0) := "10";
 
-  type states is (IDLE, CHECK, WRITING, SEALING, READING, FETCHING);
+  type states is (IDLE, CHECK, WRITING, SEALING, LOOKING_UP, READING, FETCHING);
   subtype word is std_logic_vector(31 downto 0);
 
   signal state                           : states;
   signal address, data, table_q, setting : word;
+  signal setting_1                       : word;
   signal place                           : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   signal offset                          : unsigned(table_offset'range);
   signal events, event_mask              : std_logic_vector(new_events'range);
 
   signal whole_word, allowed, writes, in_table, writable : std_logic;
+  signal to_data, to_inject, to_crc                      : std_logic;
   signal is_parameter, is_setting, legal, legal_live     : std_logic;
 
   function depth(table : std_logic_vector) return unsigned is
@@ -122,15 +124,15 @@ begin
   writable <= not pending and (not running or to_logic(BANKS > 1)
                                or to_logic(unsigned(table_select_int) = BT_TABLE_AZIMUTH_WINDOW));
 
-  s_axil_awready <= to_logic(state = CHECK);
-  s_axil_wready  <= to_logic(state = CHECK);
-  s_axil_arready <= to_logic(state = READING);
-  table_write    <= writes and to_logic(place = BT_REG_TABLE_DATA);
-  table_inject   <= writes and to_logic(place = BT_REG_TABLE_INJECT);
-  table_seal_int     <= writes and to_logic(place = BT_REG_TABLE_CRC);
-  table_fetch_int    <= in_table and to_logic(state = READING and place = BT_REG_TABLE_DATA);
-  table_offset   <= std_logic_vector(offset);
-  new_entry      <= table_q & data;
+  s_axil_awready  <= to_logic(state = CHECK);
+  s_axil_wready   <= to_logic(state = CHECK);
+  s_axil_arready  <= to_logic(state = READING);
+  table_write     <= writes and to_data;
+  table_inject    <= writes and to_inject;
+  table_seal_int  <= writes and to_crc;
+  table_fetch_int <= to_data and to_logic(state = READING);
+  table_offset    <= std_logic_vector(offset);
+  new_entry       <= table_q & data;
 
   settings : entity work.bt_system_settings
     port map (
@@ -183,7 +185,10 @@ begin
           if whole_word = '0' then
             allowed <= '0';
           end if;
-          state <= WRITING;
+          to_data   <= to_logic(place = BT_REG_TABLE_DATA);
+          to_inject <= to_logic(place = BT_REG_TABLE_INJECT);
+          to_crc    <= to_logic(place = BT_REG_TABLE_CRC);
+          state     <= WRITING;
 
         when WRITING =>
           if allowed = '1' then
@@ -222,6 +227,12 @@ begin
             s_axil_bresp  <= reply(sealed(to_integer(unsigned(table_select_int))));
           end if;
 
+        when LOOKING_UP =>
+          to_data   <= in_table and to_logic(place = BT_REG_TABLE_DATA);
+          allowed   <= is_parameter or is_setting;
+          setting_1 <= setting;
+          state     <= READING;
+
         when READING =>
           s_axil_rvalid_int <= not table_fetch_int;
           s_axil_rresp  <= OKAY;
@@ -251,9 +262,9 @@ begin
             when BT_REG_TABLES_UPSET => s_axil_rdata <= padded(upset);
             when BT_REG_TABLES_CRC => s_axil_rdata <= tables_crc;
             when others =>
-              s_axil_rresp <= reply(is_parameter or is_setting);
-              if (is_parameter or is_setting) = '1' then
-                s_axil_rdata <= setting;
+              s_axil_rresp <= reply(allowed);
+              if allowed = '1' then
+                s_axil_rdata <= setting_1;
               end if;
           end case;
           for n in 0 to 7 loop
@@ -290,7 +301,7 @@ begin
             data       <= s_axil_wdata;
             whole_word <= all_set(s_axil_wstrb);
           elsif (s_axil_arvalid and not s_axil_rvalid_int) = '1' then
-            state   <= READING;
+            state   <= LOOKING_UP;
             address <= padded(s_axil_araddr);
           end if;
       end case;
