@@ -101,6 +101,7 @@ module bt_obp_system #(
   wire applied_tlast, estimate_tvalid, estimate_tready, estimate_tlast, row_tvalid, row_tready;
   wire row_tlast, moments_tvalid, moments_tready, moments_tlast, image_tvalid, image_tready;
   wire image_tlast, averages_tvalid, averages_tready, averages_tlast, slow, error, counted;
+  wire block_queued, block_waits;
   wire packet_tvalid, packet_tready, packet_tlast, right, header_sent, framed_tvalid;
   wire framed_tready, framed_tlast;
   wire [31:0] blocks, prf, selected_crc, tables_crc, staged_crc, filled, filled_echoes;
@@ -134,7 +135,7 @@ module bt_obp_system #(
   wire [4*`BT_CALIBRATION_WIDTH-1:0] averages_tdata;
   wire [7:0] marks;
   wire [96:0] stamp;
-  reg was_locked, was_error, was_slow, was_sent;
+  reg was_locked, was_error, was_slow;
 
   localparam integer BLOCKS = `BT_DOPPLER_BLOCKS_WIDTH;
   localparam integer OCEAN_AT = 8 * (`BT_REG_OCEAN_BLOCKS - `BT_REG_TRANSMIT_ANTENNA);
@@ -144,7 +145,7 @@ module bt_obp_system #(
   wire [2*BLOCKS-1:0] interval_blocks = {parameters[OCEAN_AT+32+:BLOCKS], parameters[OCEAN_AT+:BLOCKS]};
   wire [7:0] faults = {7'd0, upset != 0} << `BT_MARK_TABLE | {7'd0, error} << `BT_MARK_MEMORY;
   wire [9:0] ticks = {
-    was_sent, window_read, swath_formed, range_read,
+    block_sent, window_read, swath_formed, range_read,
     coregistered_tvalid && coregistered_tready && coregistered_tlast, line_compressed,
     reference_read, applied_tvalid && applied_tready, echo_tvalid && echo_tready && echo_tlast
   };
@@ -161,8 +162,7 @@ module bt_obp_system #(
   assign new_events[`BT_EVENTS_MEMORY_ERROR] = error && !was_error;
   assign new_events[`BT_EVENTS_MEMORY_SLOW] = slow && !was_slow;
 
-  always @(posedge aclk)
-    {was_locked, was_error, was_slow, was_sent} <= {locked, error, slow, block_sent && !clear};
+  always @(posedge aclk) {was_locked, was_error, was_slow} <= {locked, error, slow};
 
   bt_system_registers #(.BANKS(TABLE_BANKS)) registers (
       .clk(aclk), .rst(rst), .s_axil_awaddr(s_axil_awaddr), .s_axil_awvalid(s_axil_awvalid),
@@ -286,9 +286,9 @@ module bt_obp_system #(
   );
 
   bt_obp_packets packets (
-      .clk(aclk), .rst(clear), .may_send(counted), .calibration(calibration),
+      .clk(aclk), .rst(clear), .may_send(counted && !block_waits), .calibration(calibration),
       .finishing(finishing), .overflow(1'b0), .misframed(1'b0),
-      .saturation_counts(saturation_counts), .block_sent(block_sent), .finished(finished),
+      .saturation_counts(saturation_counts), .block_sent(block_queued), .finished(finished),
       .lengths_tdata(block_lengths), .lengths_tvalid(lengths_tvalid),
       .lengths_tready(lengths_tready), .estimate_tdata(estimate_tdata),
       .estimate_tvalid(estimate_tvalid), .estimate_tready(estimate_tready),
@@ -314,6 +314,7 @@ module bt_obp_system #(
   bt_system_framer framer (
       .clk(aclk), .rst(rst), .cut(clear), .s_axis_tdata(packet_tdata),
       .s_axis_tvalid(packet_tvalid), .s_axis_tready(packet_tready), .s_axis_tlast(packet_tlast),
+      .block_queued(block_queued), .block_waits(block_waits), .block_sent(block_sent),
       .kind(kind), .right(right), .header_sent(header_sent), .filled(filled), .marks(marks),
       .filled_echoes(filled_echoes), .stamp(stamp), .tables_crc(tables_crc), .prf(prf), .run(runs),
       .faults(faults), .idle(framer_idle), .m_axis_tdata(framed_tdata),

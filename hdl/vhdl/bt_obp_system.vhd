@@ -115,7 +115,7 @@ architecture rtl of bt_obp_system is
   signal image_tlast, averages_tvalid, averages_tready, averages_tlast, slow, error : std_logic;
   signal counted, packet_tvalid, packet_tready, packet_tlast, right, header_sent : std_logic;
   signal framed_tvalid, framed_tready, framed_tlast, rst : std_logic;
-  signal was_locked, was_error, was_slow, was_sent : std_logic;
+  signal was_locked, was_error, was_slow, block_queued, block_waits, may_send : std_logic;
   signal blocks, prf, selected_crc, tables_crc, staged_crc, filled : std_logic_vector(31 downto 0);
   signal filled_echoes : std_logic_vector(31 downto 0);
   signal runs, longest_gap : std_logic_vector(15 downto 0);
@@ -157,7 +157,7 @@ begin
   rst             <= not aresetn;
   interval_blocks <= parameters(OCEAN_AT + 31 + BLOCK_BITS downto OCEAN_AT + 32)
                      & parameters(OCEAN_AT + BLOCK_BITS - 1 downto OCEAN_AT);
-  ticks           <= was_sent & window_read & swath_formed & range_read
+  ticks           <= block_sent & window_read & swath_formed & range_read
                      & (coregistered_tvalid and coregistered_tready and coregistered_tlast)
                      & line_compressed & reference_read & (applied_tvalid and applied_tready)
                      & (echo_tvalid and echo_tready and echo_tlast);
@@ -183,7 +183,8 @@ begin
   was_locked <= locked when rising_edge(aclk);
   was_error  <= error when rising_edge(aclk);
   was_slow   <= slow when rising_edge(aclk);
-  was_sent   <= block_sent and not clear when rising_edge(aclk);
+
+  may_send <= counted and not block_waits;
 
   registers : entity work.bt_system_registers
     generic map (BANKS => TABLE_BANKS)
@@ -322,9 +323,9 @@ begin
 
   packets : entity work.bt_obp_packets
     port map (
-      clk => aclk, rst => clear, may_send => counted, calibration => calibration,
+      clk => aclk, rst => clear, may_send => may_send, calibration => calibration,
       finishing => finishing, overflow => '0', misframed => '0',
-      saturation_counts => saturation_counts, block_sent => block_sent, finished => finished,
+      saturation_counts => saturation_counts, block_sent => block_queued, finished => finished,
       lengths_tdata => block_lengths, lengths_tvalid => lengths_tvalid,
       lengths_tready => lengths_tready, estimate_tdata => estimate_tdata,
       estimate_tvalid => estimate_tvalid, estimate_tready => estimate_tready,
@@ -352,6 +353,7 @@ begin
     port map (
       clk => aclk, rst => rst, cut => clear, s_axis_tdata => packet_tdata,
       s_axis_tvalid => packet_tvalid, s_axis_tready => packet_tready, s_axis_tlast => packet_tlast,
+      block_queued => block_queued, block_waits => block_waits, block_sent => block_sent,
       kind => kind, right => right, header_sent => header_sent, filled => filled, marks => marks,
       filled_echoes => filled_echoes, stamp => stamp, tables_crc => tables_crc, prf => prf,
       run => runs, faults => faults, idle => framer_idle, m_axis_tdata => framed_tdata,

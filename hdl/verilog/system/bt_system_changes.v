@@ -53,10 +53,10 @@ module bt_system_changes (
     endcase
   endfunction
 
-  reg requested, under_way, cleared;
+  reg requested, under_way, cleared, committed;
   reg [3:0] target;
   wire [9:0] waiting, switches;
-  wire wakes = commit || switches != 0;
+  wire wakes = commit || committed || switches != 0;
 
   assign commit = start || (requested && opens && !clear);
   assign pending = requested || waiting != 0;
@@ -75,15 +75,15 @@ module bt_system_changes (
   endgenerate
 
   always @(posedge clk) begin
-    cleared <= clear;
+    {cleared, committed} <= {clear, commit};
     if (apply) requested <= 1'b1;
     if (applied) under_way <= 1'b0;
     if (wakes) begin
       if (commit) begin
         {requested, under_way, target} <= {1'b0, !start, block_count};
         parameters[BLOCKS+:64] <= staged[BLOCKS+:64];
-        parameters[INITIAL+:256] <= staged[INITIAL+:256];
       end
+      if (committed) parameters[INITIAL+:256] <= staged[INITIAL+:256];
       if (switches[RAW]) parameters[WINDOWS+:128] <= staged[WINDOWS+:128];
       if (switches[DOPPLER]) parameters[FIT+:512] <= staged[FIT+:512];
       if (switches[FILTERS]) used_banks[1:0] <= next_banks[1:0];

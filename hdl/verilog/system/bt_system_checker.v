@@ -53,7 +53,9 @@ module bt_system_checker #(
   reg [16:0] next_entry;
   reg sealing, walking;
   reg [4:1] fetch_at, step_at;
-  reg [5:1] last_at;
+  reg [6:1] last_at;
+  reg [31:0] sealed_crc;
+  reg agrees;
   wire [31:0] crc;
 
   wire software = write || inject || fetch || seal;
@@ -61,7 +63,7 @@ module bt_system_checker #(
   wire turn = walking && !software && (sealing || pace == 0);
   wire step = turn && wanted;
   wire last = next_entry + 1'b1 == DEPTHS[32*walked+:17];
-  wire ends = last_at[5] && !seal;
+  wire ends = last_at[6] && !seal;
   wire restarts = rst || seal || ends || (turn && !wanted);
   wire [TABLES-1:0] newest = next_banks ^ fresh, own = ONE << walked;
   reg [TABLES-1:0] passes, fails;
@@ -76,7 +78,7 @@ module bt_system_checker #(
   always @* begin
     {passes, fails} = 0;
     if (ends && wanted) begin
-      if (crc == crcs[32*walked+:32]) passes = own;
+      if (agrees) passes = own;
       else fails = own;
     end
   end
@@ -98,7 +100,9 @@ module bt_system_checker #(
     pace <= pace + 1'b1;
     fetch_at <= {fetch_at[3:1], fetch};
     step_at <= {step_at[3:1], step};
-    last_at <= {last_at[4:1], step && last};
+    last_at <= {last_at[5:1], step && last};
+    if (last_at[4]) sealed_crc <= crcs[32*walked+:32];
+    if (last_at[5]) agrees <= crc == sealed_crc;
     judged <= ends && sealing;
     if (step) {next_entry, walking} <= {next_entry + 1'b1, !last};
     if (restarts) begin

@@ -38,7 +38,7 @@ module bt_system_player #(
   wire last = !sent || sample == LAST_SAMPLE[$clog2(SAMPLES)-1:0];
   wire done = step && last;
 
-  assign read = step && stored;
+  assign read = advance && ready;  // wanted or not, which keeps the path to the RAM short
   assign pop = done && stored;
   assign idle = !valid && !m_axis_tvalid;
   assign m_axis_tdata = stored_1 ? read_data : 0;

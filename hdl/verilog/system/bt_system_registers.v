@@ -72,11 +72,17 @@ module bt_system_registers #(
   localparam [2:0] IDLE = 0, CHECK = 1, WRITE = 2, SEAL = 3, LOOK_UP = 4, READ = 5, FETCH = 6;
 
   reg [2:0] state;
-  reg [31:0] address, data, table_q, setting_1;
+  reg [31:0] address, data, table_q, looked_up;
   reg whole_word, allowed, to_data, to_inject, to_crc;
   reg [EVENTS-1:0] events, event_mask;
   wire [31:0] setting;
   wire is_parameter, is_setting, legal, legal_live;
+
+  localparam [31:0] SATURATIONS = `BT_REG_SATURATION_RANGE_COMPRESSOR, LOSSES = `BT_REG_FILLED_ECHOES;
+  wire is_saturation = address[1:0] == 0 && address >= SATURATIONS && address < SATURATIONS + 32;
+  wire is_loss = address[1:0] == 0 && address >= LOSSES && address < LOSSES + 16;
+  wire [2:0] saturation_index = address[4:2] - SATURATIONS[4:2];
+  wire [1:0] loss_index = address[3:2] - LOSSES[3:2];
 
   wire write_waits = s_axil_awvalid && s_axil_wvalid && !s_axil_bvalid;
   wire read_waits = s_axil_arvalid && !s_axil_rvalid;
@@ -157,12 +163,13 @@ module bt_system_registers #(
 
       LOOK_UP: begin
         to_data <= address == `BT_REG_TABLE_DATA && in_table;
-        {allowed, setting_1} <= {is_parameter || is_setting, setting};
+        allowed <= is_parameter || is_setting || is_saturation || is_loss;
+        looked_up <= is_saturation ? saturation_counts[32*saturation_index+:32]
+            : is_loss ? loss_counts[32*loss_index+:32] : setting;
         state <= READ;
       end
 
-      READ: begin : p_read
-        integer n;
+      READ: begin
         {s_axil_rvalid, s_axil_rresp, s_axil_rdata} <= {!table_fetch, OKAY, 32'd0};
         case (address)
           `BT_REG_ID: s_axil_rdata <= `BT_OBP_ID;
@@ -190,17 +197,9 @@ module bt_system_registers #(
           `BT_REG_TABLES_UPSET: s_axil_rdata[TABLES-1:0] <= upset;
           `BT_REG_TABLES_CRC: s_axil_rdata <= tables_crc;
           default:
-          if (allowed) s_axil_rdata <= setting_1;
+          if (allowed) s_axil_rdata <= looked_up;
           else s_axil_rresp <= SLVERR;
         endcase
-        for (n = 0; n < 8; n = n + 1) begin
-          if (address == `BT_REG_SATURATION_RANGE_COMPRESSOR + 4 * n)
-            {s_axil_rresp, s_axil_rdata} <= {OKAY, saturation_counts[32*n+:32]};
-        end
-        for (n = 0; n < 4; n = n + 1) begin
-          if (address == `BT_REG_FILLED_ECHOES + 4 * n)
-            {s_axil_rresp, s_axil_rdata} <= {OKAY, loss_counts[32*n+:32]};
-        end
         state <= table_fetch ? FETCH : IDLE;
       end
 

@@ -22,6 +22,7 @@ module bt_system_settings (
     output reg                                  legal_live     // pulse_clocks is long enough too
 );
   localparam integer WORDS = `BT_OBP_PARAMETER_WORDS, FIRST = `BT_REG_TRANSMIT_ANTENNA;
+  localparam integer INDEX = $clog2(WORDS);
   localparam [32*WORDS-1:0] MASK = `BT_OBP_PARAMETER_MASK;
 
   wire [31:0] near_first, near_end, far_first, far_end, ocean_blocks, land_blocks;
@@ -42,15 +43,13 @@ module bt_system_settings (
   assign is_setting = address == `BT_REG_PULSE_CLOCKS || address == `BT_REG_LONGEST_GAP
       || address == `BT_REG_PRF_MILLIHERTZ;
 
-  always @* begin : p_value
-    integer n;
-    case (address)
-      `BT_REG_PULSE_CLOCKS: value = {12'd0, pulse_clocks};
-      `BT_REG_LONGEST_GAP: value = {16'd0, longest_gap};
-      default: value = prf;
-    endcase
-    for (n = 0; n < WORDS; n = n + 1) if (address == FIRST + 4 * n) value = staged[32*n+:32];
-  end
+  wire [INDEX-1:0] index = address[2+:INDEX] - FIRST[2+:INDEX];
+
+  always @*
+    if (is_parameter) value = staged[32*index+:32];
+    else if (address == `BT_REG_PULSE_CLOCKS) value = {12'd0, pulse_clocks};
+    else if (address == `BT_REG_LONGEST_GAP) value = {16'd0, longest_gap};
+    else value = prf;
 
   always @(posedge clk) begin
     {legal, legal_live} <= {all_fit, paced};

@@ -17,22 +17,23 @@ module bt_system_stage #(
     output reg        waiting,
     output wire       switches
 );
-  localparam integer BITS = $clog2(TICKS + 1), LAST_TICK = TICKS - 1, FIRST = -LATE;
+  localparam integer BITS = $clog2(TICKS + 1), LAST_BUT_ONE = TICKS - 2, FIRST = -LATE;
 
   reg [BITS-1:0] ticks;
-  reg [3:0] block_count;
+  reg last;  // the next tick ends the block
+  reg [3:0] block_count, next_block;
 
-  wire block_ends = tick && ticks == LAST_TICK[BITS-1:0];
-  wire [3:0] next_block = block_count + 1'b1;
+  wire block_ends = tick && last;
   wire wakes = tick || waiting || commit || clear;
 
-  assign switches = waiting && (cleared || (block_ends ? next_block : block_count) == target);
+  assign switches = waiting && (cleared || (block_ends ? next_block == target : block_count == target));
 
   always @(posedge clk)
     if (wakes) begin
-      if (tick) ticks <= block_ends ? 0 : ticks + 1'b1;
-      if (block_ends) block_count <= next_block;
-      if (clear) {ticks, block_count} <= {{BITS{1'b0}}, FIRST[3:0]};
+      if (tick) {ticks, last} <= {ticks + 1'b1, ticks == LAST_BUT_ONE[BITS-1:0]};
+      if (block_ends || clear) {ticks, last} <= {{BITS{1'b0}}, TICKS == 1};
+      if (block_ends) {block_count, next_block} <= {next_block, next_block + 1'b1};
+      if (clear) {block_count, next_block} <= {FIRST[3:0], FIRST[3:0] + 1'b1};
       waiting <= !rst && (commit || (waiting && !switches));
     end
 endmodule

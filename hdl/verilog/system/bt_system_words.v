@@ -47,7 +47,7 @@ module bt_system_words (
   wire unused_padding = &s_axis_tdata;
 
   wire land = block_doppler[0];
-  wire takes = s_axis_tvalid && s_axis_tready;
+  wire takes = s_axis_tvalid && !in_hand;  // reset undoes it
   wire uses = begins && !lacks_word;
 
   assign s_axis_tready = !rst && !in_hand;

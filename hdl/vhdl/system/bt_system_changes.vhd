@@ -73,6 +73,7 @@ architecture rtl of bt_system_changes is
   end function;
 
   signal requested, under_way, cleared : std_logic;
+  signal committed                     : std_logic;
   signal target                        : std_logic_vector(3 downto 0);
   signal waiting, switches             : std_logic_vector(ticks'range);
 
@@ -96,7 +97,8 @@ begin
   p_change : process (clk)
   begin
     if rising_edge(clk) then
-      cleared <= clear;
+      cleared   <= clear;
+      committed <= commit_int;
       if apply = '1' then
         requested <= '1';
       end if;
@@ -108,6 +110,8 @@ begin
         under_way           <= not start;
         target              <= block_count;
         parameters(lengths) <= staged(lengths);
+      end if;
+      if committed = '1' then
         parameters(initial) <= staged(initial);
       end if;
       if switches(RAW) = '1' then

@@ -63,7 +63,9 @@ architecture rtl of bt_system_checker is
   signal next_entry     : unsigned(16 downto 0);
 
   signal fetch_at, step_at : std_logic_vector(4 downto 1);
-  signal last_at           : std_logic_vector(5 downto 1);
+  signal last_at           : std_logic_vector(6 downto 1);
+  signal sealed_crc        : std_logic_vector(31 downto 0);
+  signal agrees            : std_logic;
 
   signal newest, passes, fails, upsets                                   : set;
   signal sealing, walking, software, wanted, turn, step, ends, restarts : std_logic;
@@ -78,7 +80,7 @@ begin
   wanted   <= sealing or sealed_int(walked);
   turn     <= walking and not software and (sealing or not any_set(pace));
   step     <= turn and wanted;
-  ends     <= last_at(5) and not seal;
+  ends     <= last_at(6) and not seal;
   restarts <= rst or seal or ends or (turn and not wanted);
   newest   <= next_banks_int xor fresh;
   banked   <= to_logic(BANKS > 1 or chosen = BT_TABLE_AZIMUTH_WINDOW);
@@ -91,14 +93,14 @@ begin
   fetched      <= fetch_at(4);
   selected_crc <= crcs(chosen);
 
-  p_judge : process (ends, wanted, crc, crcs, walked)
+  p_judge : process (ends, wanted, agrees, walked)
   begin
     passes <= NONE;
     fails  <= NONE;
     for n in 0 to TABLES - 1 loop
       if (ends and wanted) = '1' and walked = n then
-        passes(n) <= to_logic(crc = crcs(n));
-        fails(n)  <= to_logic(crc /= crcs(n));
+        passes(n) <= agrees;
+        fails(n)  <= not agrees;
       end if;
     end loop;
   end process;
@@ -134,7 +136,13 @@ begin
         next_entry <= next_entry + 1;
         walking    <= not last;
       end if;
-      last_at <= last_at(4 downto 1) & last;
+      last_at <= last_at(5 downto 1) & last;
+      if last_at(4) = '1' then
+        sealed_crc <= crcs(walked);
+      end if;
+      if last_at(5) = '1' then
+        agrees <= to_logic(crc = sealed_crc);
+      end if;
       if restarts = '1' then
         if seal = '1' then
           walked <= chosen;

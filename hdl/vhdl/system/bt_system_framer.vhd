@@ -1,6 +1,7 @@
 -- Turns the packets of bt_obp_packets into version 2: bittrue/hardware/system/packets.py.
 -- It packs one value a clock, which is as fast as the averages make them.
 -- `cut` ends an open packet at once, so that a restart breaks no rule of AXI-Stream.
+-- A short queue at its input keeps its paths apart from those of the packets' sources.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -11,13 +12,17 @@ entity bt_system_framer is
   port (
     clk : in  std_logic;
     rst : in  std_logic;
-    cut : in  std_logic;
+    cut : in  std_logic;  -- high with `rst` too
 
     -- Version 1, without its checksum.
     s_axis_tdata  : in  std_logic_vector(255 downto 0);
     s_axis_tvalid : in  std_logic;
     s_axis_tready : out std_logic;
     s_axis_tlast  : in  std_logic;
+
+    block_queued : in  std_logic;  -- a block's last packet has entered
+    block_waits  : out std_logic;  -- from then until `block_sent`
+    block_sent   : out std_logic;  -- it has left the queue
 
     kind          : out std_logic_vector(3 downto 0);
     right         : out std_logic;
@@ -50,6 +55,10 @@ architecture rtl of bt_system_framer is
   signal width_1     : unsigned(6 downto 0);
   signal used        : unsigned(5 downto 0);  -- bits of `spare`
 
+  signal beat                              : std_logic_vector(s_axis_tdata'range);
+  signal beat_valid, beat_ready, beat_last : std_logic;
+  signal still_waits                       : std_logic;
+
   signal value_1, spare, beat_2 : std_logic_vector(63 downto 0);
 
   signal valid_1, pads_1, last_1, last_lane, last_step, copies, moves, leaves, restart : std_logic;
@@ -68,20 +77,30 @@ architecture rtl of bt_system_framer is
     return chosen;
   end function;
 
-  signal m_axis_tvalid_int, m_axis_tlast_int : std_logic;
+  signal m_axis_tvalid_int, m_axis_tlast_int, block_waits_int, block_sent_int : std_logic;
   signal kind_int : std_logic_vector(kind'range);
 begin
   last_lane <= to_logic(step = 3) or not any_set(part(layout, step + 1, 8));
   last_step <= to_logic(step = 6) when state = HEADER else last_lane;
   copies    <= to_logic(state = HEADER or state = PAYLOAD);
-  moves     <= en and ((copies and s_axis_tvalid) or to_logic(state >= PAD));
+  moves     <= en and ((copies and beat_valid) or to_logic(state >= PAD));
   leaves    <= m_axis_tvalid_int and en;
   restart   <= rst or (leaves and m_axis_tlast_int);
 
-  s_axis_tready <= en and copies and last_step;
-  header_sent   <= moves and last_step and to_logic(state = HEADER);
-  idle          <= to_logic(state = IDLE_STATE) and not valid_1 and not m_axis_tvalid_int;
+  beat_ready    <= en and copies and last_step;
+  idle          <= to_logic(state = IDLE_STATE) and not beat_valid and not valid_1
+                   and not m_axis_tvalid_int;
   m_axis_tdata  <= x"00000000" & crc when m_axis_tlast_int = '1' else beat_2;
+
+  waiting : entity work.bt_fifo
+    generic map (WIDTH => 256, DEPTH => 4)
+    port map (
+      clk => clk, rst => cut, s_axis_tdata => s_axis_tdata, s_axis_tvalid => s_axis_tvalid,
+      s_axis_tready => s_axis_tready, s_axis_tlast => s_axis_tlast, m_axis_tdata => beat,
+      m_axis_tvalid => beat_valid, m_axis_tready => beat_ready, m_axis_tlast => beat_last
+    );
+
+  still_waits <= block_waits_int and not block_sent_int and not cut;
 
   p_frame : process (clk)
     constant ONES         : unsigned(63 downto 0) := (others => '1');
@@ -90,12 +109,15 @@ begin
     variable width, total : unsigned(6 downto 0);
   begin
     if rising_edge(clk) then
+      block_waits_int <= (block_queued and not cut) or still_waits;
+      block_sent_int  <= still_waits and not beat_valid;
+      header_sent     <= moves and last_step and to_logic(state = HEADER);
       if state = IDLE_STATE then
         faults_seen <= (others => '0');
-        if s_axis_tvalid = '1' then
+        if beat_valid = '1' then
           state <= LOOK_UP;
-          right <= s_axis_tdata(48);
-          kind_int  <= s_axis_tdata(43 downto 40);
+          right <= beat(48);
+          kind_int  <= beat(43 downto 40);
         end if;
       else
         faults_seen <= faults_seen or faults;
@@ -115,7 +137,7 @@ begin
           when TRAILER => state <= CHECKSUM;
           when CHECKSUM => state <= IDLE_STATE;
           when others =>
-            if (last_step and s_axis_tlast) = '1' then
+            if (last_step and beat_last) = '1' then
               state <= PAD;
             elsif last_step = '1' then
               state <= PAYLOAD;
@@ -135,15 +157,15 @@ begin
           value := x"00000000000000" & faults_seen;
           width := to_unsigned(choose(state = PAD, 0, 64), 7);
           if state = PAYLOAD then
-            value := part(s_axis_tdata, step, 64);
+            value := part(beat, step, 64);
             width := resize(unsigned(part(layout, step, 8)), 7);
           elsif state = HEADER then
             case step is
               when 0 =>
-                value := marks & s_axis_tdata(55 downto 40) & BT_SYSTEM_VERSION(7 downto 0)
-                         & s_axis_tdata(31 downto 0);
-              when 1 => value := layout(63 downto 32) & s_axis_tdata(95 downto 64);
-              when 2 => value := stamp(31 downto 0) & s_axis_tdata(159 downto 128);
+                value := marks & beat(55 downto 40) & BT_SYSTEM_VERSION(7 downto 0)
+                         & beat(31 downto 0);
+              when 1 => value := layout(63 downto 32) & beat(95 downto 64);
+              when 2 => value := stamp(31 downto 0) & beat(159 downto 128);
               when 3 => value := stamp(95 downto 32);
               when 4 => value := filled_echoes & filled;
               when 5 => value := tables_crc & BT_SYSTEM_SIGNATURE;
@@ -187,6 +209,8 @@ begin
       clk => clk, restart => restart, valid => leaves, beat => beat_2, crc => crc
     );
 
+  block_waits   <= block_waits_int;
+  block_sent    <= block_sent_int;
   kind          <= kind_int;
   m_axis_tvalid <= m_axis_tvalid_int;
   m_axis_tlast  <= m_axis_tlast_int;

@@ -51,7 +51,7 @@ begin
 
   new_order(0) <= order_stored;
   sample       <= std_logic_vector(count);
-  read         <= step and stored;
+  read         <= advance and ready;  -- wanted or not, which keeps the path to the RAM short
   pop          <= done and stored;
   idle         <= not valid and not m_axis_tvalid_int;
   m_axis_tdata <= read_data when stored_1 = '1' else (others => '0');

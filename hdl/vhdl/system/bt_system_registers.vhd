@@ -80,7 +80,7 @@ architecture rtl of bt_system_registers is
 
   signal state                           : states;
   signal address, data, table_q, setting : word;
-  signal setting_1                       : word;
+  signal looked_up                       : word;
   signal place                           : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   signal offset                          : unsigned(table_offset'range);
   signal events, event_mask              : std_logic_vector(new_events'range);
@@ -230,8 +230,20 @@ begin
         when LOOKING_UP =>
           to_data   <= in_table and to_logic(place = BT_REG_TABLE_DATA);
           allowed   <= is_parameter or is_setting;
-          setting_1 <= setting;
-          state     <= READING;
+          looked_up <= setting;
+          for n in 0 to 7 loop
+            if place = BT_REG_SATURATION_RANGE_COMPRESSOR + 4 * n then
+              allowed   <= '1';
+              looked_up <= saturation_counts(32 * n + 31 downto 32 * n);
+            end if;
+          end loop;
+          for n in 0 to 3 loop
+            if place = BT_REG_FILLED_ECHOES + 4 * n then
+              allowed   <= '1';
+              looked_up <= loss_counts(32 * n + 31 downto 32 * n);
+            end if;
+          end loop;
+          state <= READING;
 
         when READING =>
           s_axil_rvalid_int <= not table_fetch_int;
@@ -264,21 +276,9 @@ begin
             when others =>
               s_axil_rresp <= reply(allowed);
               if allowed = '1' then
-                s_axil_rdata <= setting_1;
+                s_axil_rdata <= looked_up;
               end if;
           end case;
-          for n in 0 to 7 loop
-            if place = BT_REG_SATURATION_RANGE_COMPRESSOR + 4 * n then
-              s_axil_rresp <= OKAY;
-              s_axil_rdata <= saturation_counts(32 * n + 31 downto 32 * n);
-            end if;
-          end loop;
-          for n in 0 to 3 loop
-            if place = BT_REG_FILLED_ECHOES + 4 * n then
-              s_axil_rresp <= OKAY;
-              s_axil_rdata <= loss_counts(32 * n + 31 downto 32 * n);
-            end if;
-          end loop;
           state <= IDLE;
           if table_fetch_int = '1' then
             state <= FETCHING;

@@ -25,28 +25,34 @@ end entity;
 
 architecture rtl of bt_system_stage is
   signal count            : natural range 0 to TICKS - 1;
+  signal last             : std_logic;  -- the next tick ends the block
   signal done, next_block : unsigned(3 downto 0);
-  signal block_ends       : std_logic;
+  signal block_ends, due  : std_logic;
 
   signal waiting_int, switches_int : std_logic;
 begin
-  block_ends <= tick and to_logic(count = TICKS - 1);
-  next_block <= done + 1 when block_ends = '1' else done;
-  switches_int   <= waiting_int and (cleared or to_logic(next_block = unsigned(target)));
+  block_ends   <= tick and last;
+  due          <= to_logic(next_block = unsigned(target)) when block_ends = '1' else
+                  to_logic(done = unsigned(target));
+  switches_int <= waiting_int and (cleared or due);
 
   p_follow : process (clk)
   begin
     if rising_edge(clk) then
       if (block_ends or clear) = '1' then
         count <= 0;
+        last  <= to_logic(TICKS = 1);
       elsif tick = '1' and count < TICKS - 1 then
         count <= count + 1;
+        last  <= to_logic(count = TICKS - 2);
       end if;
       if block_ends = '1' then
-        done <= next_block;
+        done       <= next_block;
+        next_block <= next_block + 1;
       end if;
       if clear = '1' then
-        done <= unsigned(to_signed(-LATE, 4));
+        done       <= unsigned(to_signed(-LATE, 4));
+        next_block <= to_unsigned(1 - LATE, 4);
       end if;
       waiting_int <= not rst and (commit or (waiting_int and not switches_int));
     end if;

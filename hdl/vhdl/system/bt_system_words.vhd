@@ -59,13 +59,13 @@ architecture rtl of bt_system_words is
     return beat(64 * n + width - 1 downto 64 * n);
   end function;
 
-  signal s_axis_tready_int, in_hand_int, opens_int : std_logic;
+  signal in_hand_int, opens_int : std_logic;
   signal block_doppler_int : std_logic_vector(block_doppler'range);
 begin
   land          <= block_doppler_int(0);
   uses          <= begins and not lacks_word;
-  s_axis_tready_int <= not rst and not in_hand_int;
-  opens_int         <= begins and not any_set(remaining);
+  s_axis_tready <= not rst and not in_hand_int;
+  opens_int     <= begins and not any_set(remaining);
   block_record  <= adrift & began_stale & steered & stale & land & block_time
                    & std_logic_vector(number);
 
@@ -74,8 +74,8 @@ begin
     variable given : unsigned(31 downto 0);
   begin
     if rising_edge(clk) then
-      if (s_axis_tvalid and s_axis_tready_int) = '1' then
-        in_hand_int      <= '1';
+      if (s_axis_tvalid and not in_hand_int) = '1' then  -- reset undoes it
+        in_hand_int  <= '1';
         hand_lengths <= lane(beat, 2, BT_LENGTH_WIDTH) & lane(beat, 1, BT_TOPOGRAPHY_WIDTH)
                         & lane(beat, 0, BT_LENGTH_WIDTH);
         hand_doppler <= lane(beat, 7, BT_DOPPLER_WIDTH) & lane(beat, 6, BT_DOPPLER_WIDTH)
@@ -152,7 +152,6 @@ begin
     end if;
   end process;
 
-  s_axis_tready <= s_axis_tready_int;
   in_hand       <= in_hand_int;
   opens         <= opens_int;
   block_doppler <= block_doppler_int;
