@@ -151,10 +151,30 @@ def test_delay_moves_only_when_enabled(simulator, tmp_path):
     assert out["delayed"] == [0, 0, 0, 1, 2, 2, 4, 5]
 
 
+@both
+def test_paged_ram_is_a_ram_and_a_register(simulator, tmp_path):
+    rng, depth = random.Random(0), 22  # two whole pages of 8 words, and one of 6
+    rows = [(1, n, n, int(n > 0), 0, 1) for n in range(depth)]
+    rows += [tuple(map(rng.randrange, (2, depth, 256, 2, depth, 2))) for _ in range(400)]
+    names = "write", "write_address", "write_data", "read", "read_address", "advance"
+    inputs = dict(zip(names, zip(*rows, strict=True), strict=True))
+    generics = {"WIDTH": 8, "DEPTH": depth}
+    out = run_pipeline(simulator, "bt_paged_ram", tmp_path, inputs, ["read_data"], 3, generics)
+    memory, fetched, shown, expected = {}, None, None, []
+    for write, write_address, value, read, read_address, advance in rows:
+        shown = fetched if advance else shown
+        fetched = memory[read_address] if read else fetched
+        if write:
+            memory[write_address] = value
+        expected.append(shown)
+    assert out["read_data"][:-2] == expected[2:]
+
+
 @pytest.mark.parametrize(
     ("unit", "name", "value"),
     [
         ("bt_fifo", "DEPTH", 12),
+        ("bt_paged_ram", "DEPTH", 17),
         ("bt_round_saturate", "ROUNDING", 4),
         ("bt_fft", "LOG2_SIZE", 9),
         ("bt_range_compressor", "BINS", 129),

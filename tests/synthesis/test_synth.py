@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -13,11 +14,11 @@ from bittrue.analysis import Cost, hardware_cost
 from bittrue.cli import cli
 from bittrue.config import load_config
 from bittrue.errors import InputError, ToolError
-from bittrue.hardware.block import block_names
+from bittrue.hardware.block import block_names, find_block
 from bittrue.hardware.sources import HDL
 from bittrue.synthesis import ceilings, ecp5, targets, tools, xilinx
-from bittrue.synthesis.design import Design
-from bittrue.synthesis.survey import vhdl_failures
+from bittrue.synthesis.design import Design, read_cells
+from bittrue.synthesis.survey import Row, Survey, shortened, vhdl_failures
 from bittrue.synthesis.xilinx import Resources
 
 FLIGHT = load_config("flight")
@@ -121,6 +122,45 @@ def test_a_latch_a_lost_wire_and_memories_of_flip_flops_fail(folder):
     assert "the memory cleared is made of flip-flops" in run.output
     assert "block_ram is 0.5, but the optimiser's cost model gives 26.7" in run.output
     assert "on the second widths, block_ram is 0.5, but the optimiser's" in run.output
+
+
+@pytest.mark.parametrize(
+    ("most", "placed"),
+    [
+        (5700 * 8192, (80, None, None)),
+        (1024 * 8192, (80, 1024, None)),
+        (512 * 4096, (80, 512, 4096)),
+        (0, (None, None, None)),
+    ],
+)
+def test_a_row_that_does_not_fit_is_shortened_and_then_fails(folder, monkeypatch, most, placed):
+    def rates(_, name, block, config):
+        fits = config.radar.bins * config.range_compression.fft_size <= most
+        return {"heap": {"clk": 80}} if fits else {}
+
+    monkeypatch.setattr(Survey, "_rates", rates)
+    row = Row("fft", SimpleNamespace(resources=Resources(1, 1, 1, 1)))
+    Survey(FLIGHT, tools.Runner(folder))._place(row, find_block("fft"))
+    assert (row.mhz, row.placed_bins, row.placed_fft_size) == placed
+    assert ["has no clock rate" in failure for failure in row.failures] == [True] * (not most)
+
+
+def test_shortening_keeps_the_words():
+    sizes = [(c.radar.bins, c.range_compression.fft_size, c.words) for c in shortened(FLIGHT)]
+    assert sizes == [(1024, 8192, FLIGHT.words), (512, 4096, FLIGHT.words)]
+    assert not list(shortened(load_config("small")))
+
+
+def test_a_table_with_two_ports_is_not_copied_on_a_lattice_device(folder):
+    units = "common/bt_ram.v", "system/bt_system_table.v"
+    files = {unit.split("/")[1]: (HDL / "verilog" / unit).read_bytes() for unit in units}
+    script = (
+        f"read_verilog -defer {' '.join(files)}; "
+        "hierarchy -top bt_system_table -chparam WIDTH 9 -chparam DEPTH 2048; "
+        "synth_ecp5 -run :map_ffram; tee -q -o cells.json stat -json"
+    )
+    done = tools.Runner(folder / "build").run("table", files, ["yosys", "-p", script], "cells.json")
+    assert read_cells(done)["DP16KD"] == 2  # the entries, and their parities
 
 
 def test_a_vhdl_latch_fails(folder):
