@@ -98,8 +98,8 @@ module bt_system_intake (
       .word_ready(in_hand), .word_line(hand_line), .word_drop(word_drop),
       .may_begin(record_room && !block_tvalid), .begins(begins), .stale(lacks_word),
       .order_ready(&order_ready), .players_idle(&idle), .order_valid(order_valid),
-      .order_stored(order_stored), .settles(settles), .swath(swath), .block_ends(block_ends),
-      .lost(block_record[155:102])
+      .order_stored(order_stored), .order_settles(settles), .order_swath(swath),
+      .block_ends(block_ends), .lost(block_record[155:102])
   );
 
   bt_system_words words (

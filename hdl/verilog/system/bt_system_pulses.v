@@ -52,7 +52,7 @@ module bt_system_pulses (
   wire whole = stored && ends_2 && complete && !spoilt;
 
   assign s_axis_tready = advance && !rst;
-  assign write = {cal_2, !cal_2} & {2{stored}};
+  assign write = {cal_2, !cal_2} & room & {2{valid_2}};  // only `push` makes it count
   assign push = {cal_2, !cal_2} & {2{whole}};
   assign notice_push = moves && ends_2 && notice_room;
   assign notice = {overflow || !fits, whole, tag_2};

@@ -2,7 +2,8 @@
 // calRx or calHB, and echo. A place gets its pulse if that comes whole, and zeros once a later pulse
 // comes or its time has passed. Any other pulse is a stray, and is dropped.
 //
-// It makes one decision in four clocks: read a notice, subtract, compare, act.
+// It makes one decision in four clocks: read a notice, subtract, compare, act. Its orders and
+// reports follow from registers, a clock later.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
@@ -19,8 +20,8 @@ module bt_system_sequencer (
     output reg         locked,
     output reg         in_block,
     output reg         broken,        // this run cannot go on: it ends with its block
-    output wire        overflowed,
-    output wire        strayed,
+    output reg         overflowed,
+    output reg         strayed,
 
     input  wire        notice_ready,
     output wire        notice_read,
@@ -31,16 +32,16 @@ module bt_system_sequencer (
     input  wire [31:0] word_line,   // the first of its block
     output wire        word_drop,
     input  wire        may_begin,
-    output wire        begins,
+    output reg         begins,
     output reg         stale,       // the block that begins has no word
 
     // To the players of echoes (0) and calibration pulses (1).
     input  wire       order_ready,
     input  wire       players_idle,
-    output wire [1:0] order_valid,
-    output wire       order_stored,
-    output wire       settles,       // a place, which is otherwise a drop
-    output reg        swath,
+    output reg  [1:0] order_valid,
+    output reg        order_stored,
+    output reg        order_settles,  // a place, which is otherwise a drop
+    output reg        order_swath,
     output wire       block_ends,
     output reg [53:0] lost           // a bit for each place of the block, once it has ended
 );
@@ -52,7 +53,7 @@ module bt_system_sequencer (
   reg [31:0] line, next_block, ahead, word_ahead;
   reg [3:0] row;  // of the line, in its block
   reg [1:0] slot;
-  reg has_pulse, has_word, here, later, early, just_late, word_strays, expired;
+  reg swath, has_pulse, has_word, here, later, early, just_late, word_strays, expired;
   reg signed [25:0] patience;  // clocks until the next echo is overdue
   reg [17:0] silence;  // echoes that were overdue or strays, since one came in its place
 
@@ -80,20 +81,20 @@ module bt_system_sequencer (
   wire stray_pulse = acts && heard && !overflow && !here && !later;
   wire stray_word = acts && has_word && word_strays;
   wire due = acts && (broken || (has_pulse ? (here || later) && !overflow : expired));
+  wire settles = due && in_block;
   wire taken = settles && heard && here;
   wire echo_settles = settles && slot == ECHO;
-
-  assign overflowed = acts && heard && overflow;
-  assign strayed = stray_pulse || stray_word;
-  assign begins = due && !in_block && !broken && !stopping && may_begin && !stray_word
+  wire overflows = acts && heard && overflow;
+  wire beginning = due && !in_block && !broken && !stopping && may_begin && !stray_word
       && (has_word || live);
-  assign settles = due && in_block;
+  wire stored = notice_pop && whole;
+  wire [1:0] orders = settles ? {slot != ECHO, slot == ECHO} : {!is_echo, is_echo} & {2{stored}};
+  wire [5:0] reports = {overflows, stray_pulse || stray_word, beginning, settles, orders};
+
   assign block_ends = echo_settles && swath && row == 8;
   assign word_drop = passed || stray_word;
   assign notice_read = phase[0] && notice_ready;
   assign notice_pop = too_soon || stray_pulse || taken;
-  assign order_stored = notice_pop && whole;
-  assign order_valid = settles ? {slot != ECHO, slot == ECHO} : {!is_echo, is_echo} & {2{order_stored}};
 
   // A source that can wait has no deadline until a stop, and none while the core holds it up.
   wire timed = locked && (live || (stopping && players_idle));
@@ -103,7 +104,7 @@ module bt_system_sequencer (
   always @(posedge clk) begin
     phase <= {phase[2:0], phase[3]};
     if (phase[0]) begin
-      {has_pulse, has_word} <= {notice_ready, word_ready};
+      {has_pulse, has_word} <= {notice_ready, word_ready && !begins};  // which takes it
       if (!locked) {line, next_block, slot} <= {word_line, word_line, first_slot};
     end
     if (phase[1]) {ahead, word_ahead} <= {number - line, word_line - next_block};
@@ -119,12 +120,14 @@ module bt_system_sequencer (
       if (silence[17:1] > {1'b0, longest_gap}) broken <= 1'b1;
     end
 
+    {overflowed, strayed, begins, order_settles, order_valid} <= rst ? 6'd0 : reports;
+    if (phase[3]) {order_stored, order_swath} <= {stored, swath};
     if (locks) locked <= 1'b1;
-    if (overflowed) broken <= 1'b1;
-    if (begins) {in_block, next_block} <= {1'b1, next_block + 32'd9};
+    if (overflows) broken <= 1'b1;
+    if (beginning) {in_block, next_block} <= {1'b1, next_block + 32'd9};
     if (settles) begin
       slot <= echo_settles ? first_slot : slot + 1'b1;
-      lost <= calibration ? {!order_stored, lost[53:1]} : {!order_stored, 2'b00, lost[53:3]};
+      lost <= calibration ? {!stored, lost[53:1]} : {!stored, 2'b00, lost[53:3]};
     end
     if (echo_settles) begin
       swath <= !swath;

@@ -126,8 +126,8 @@ begin
       notice_pop => notice_pop, word_ready => in_hand, word_line => hand_line,
       word_drop => word_drop, may_begin => may_begin, begins => begins_int, stale => lacks_word,
       order_ready => both_ready, players_idle => both_idle, order_valid => order_valid,
-      order_stored => order_stored, settles => settles, swath => swath, block_ends => block_ends,
-      lost => block_record(155 downto 102)
+      order_stored => order_stored, order_settles => settles, order_swath => swath,
+      block_ends => block_ends, lost => block_record(155 downto 102)
     );
 
   words : entity work.bt_system_words

@@ -61,7 +61,8 @@ begin
   whole    <= stored and ends_2 and complete and not spoilt;
 
   s_axis_tready_int <= advance and not rst;
-  write         <= (stored and cal_2) & (stored and not cal_2);
+  -- Only `push` makes a write count.
+  write         <= (valid_2 and cal_2 and room(1)) & (valid_2 and not cal_2 and room(0));
   push          <= (whole and cal_2) & (whole and not cal_2);
   sample        <= std_logic_vector(count);
   notice_push_int   <= moves and ends_2 and notice_room;

@@ -2,7 +2,8 @@
 -- calRx or calHB, and echo. A place gets its pulse if that comes whole, and zeros once a later pulse
 -- comes or its time has passed. Any other pulse is a stray, and is dropped.
 --
--- It makes one decision in four clocks: read a notice, subtract, compare, act.
+-- It makes one decision in four clocks: read a notice, subtract, compare, act. Its orders and
+-- reports follow from registers, a clock later.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -38,14 +39,14 @@ entity bt_system_sequencer is
     stale      : out std_logic;  -- the block that begins has no word
 
     -- To the players of echoes (0) and calibration pulses (1).
-    order_ready  : in  std_logic;
-    players_idle : in  std_logic;
-    order_valid  : out std_logic_vector(1 downto 0);
-    order_stored : out std_logic;
-    settles      : out std_logic;  -- a place, which is otherwise a drop
-    swath        : out std_logic;
-    block_ends   : out std_logic;
-    lost         : out std_logic_vector(53 downto 0)  -- a bit for each place of the block, once it has ended
+    order_ready   : in  std_logic;
+    players_idle  : in  std_logic;
+    order_valid   : out std_logic_vector(1 downto 0);
+    order_stored  : out std_logic;
+    order_settles : out std_logic;  -- a place, which is otherwise a drop
+    order_swath   : out std_logic;
+    block_ends    : out std_logic;
+    lost          : out std_logic_vector(53 downto 0)  -- a bit for each place of the block, once it has ended
   );
 end entity;
 
@@ -70,6 +71,7 @@ architecture rtl of bt_system_sequencer is
   signal has_pulse, has_word, here, later, early, just_late, word_strays, expired : std_logic;
   signal is_echo, seeks, odd_word, too_soon, locks, passed, acts, heard           : std_logic;
   signal stray_pulse, stray_word, due, taken, echo_settles, timed, on_time        : std_logic;
+  signal overflows, beginning, settles, stored, swath                             : std_logic;
 
   alias number is notice(31 downto 0);
   alias its_swath is notice(32);
@@ -77,8 +79,7 @@ architecture rtl of bt_system_sequencer is
   alias whole is notice(35);
   alias overflow is notice(36);
 
-  signal locked_int, in_block_int, broken_int, overflowed_int, notice_pop_int : std_logic;
-  signal begins_int, order_stored_int, settles_int, swath_int, block_ends_int : std_logic;
+  signal locked_int, in_block_int, broken_int, notice_pop_int, begins_int, block_ends_int : std_logic;
   signal lost_int : std_logic_vector(lost'range);
 begin
   is_echo     <= to_logic(unsigned(path) = BT_PATH_ECHO);
@@ -102,21 +103,18 @@ begin
   stray_word   <= acts and has_word and word_strays;
   due          <= acts and (broken_int or (has_pulse and (here or later) and not overflow)
                             or (not has_pulse and expired));
-  taken        <= settles_int and heard and here;
-  echo_settles <= settles_int and to_logic(slot = ECHO);
+  taken        <= settles and heard and here;
+  echo_settles <= settles and to_logic(slot = ECHO);
 
-  overflowed_int     <= acts and heard and overflow;
-  strayed        <= stray_pulse or stray_word;
-  begins_int         <= due and not in_block_int and not broken_int and not stopping and may_begin
+  overflows      <= acts and heard and overflow;
+  beginning      <= due and not in_block_int and not broken_int and not stopping and may_begin
                     and not stray_word and (has_word or live);
-  settles_int        <= due and in_block_int;
-  block_ends_int     <= echo_settles and swath_int and to_logic(row = 8);
+  settles        <= due and in_block_int;
+  stored         <= notice_pop_int and whole;
+  block_ends_int <= echo_settles and swath and to_logic(row = 8);
   word_drop      <= passed or stray_word;
   notice_read    <= phase(0) and notice_ready;
-  notice_pop_int     <= too_soon or stray_pulse or taken;
-  order_stored_int   <= notice_pop_int and whole;
-  order_valid(0) <= echo_settles when settles_int = '1' else order_stored_int and is_echo;
-  order_valid(1) <= not echo_settles when settles_int = '1' else order_stored_int and not is_echo;
+  notice_pop_int <= too_soon or stray_pulse or taken;
 
   -- A source that can wait has no deadline until a stop, and none while the core holds it up.
   timed   <= locked_int and (live or (stopping and players_idle));
@@ -129,7 +127,7 @@ begin
       phase <= phase(2 downto 0) & phase(3);
       if phase(0) = '1' then
         has_pulse <= notice_ready;
-        has_word  <= word_ready;
+        has_word  <= word_ready and not begins_int;  -- which takes it
         if locked_int = '0' then
           line       <= unsigned(word_line);
           next_block <= unsigned(word_line);
@@ -143,9 +141,9 @@ begin
       if phase(2) = '1' then
         usable := has_pulse = '1'
                   and unsigned(path) /= choose(number(0) = '1', BT_PATH_CAL_RX, BT_PATH_CAL_HYPERBOX);
-        here   <= to_logic(usable and ahead = 0 and (its_swath & its_slot) = (swath_int & slot));
+        here   <= to_logic(usable and ahead = 0 and (its_swath & its_slot) = (swath & slot));
         if ahead = 0 then
-          later <= to_logic(usable and (its_swath & its_slot) > (swath_int & slot));
+          later <= to_logic(usable and (its_swath & its_slot) > (swath & slot));
         else
           later <= to_logic(usable and ahead <= reach);
         end if;
@@ -159,28 +157,43 @@ begin
         end if;
       end if;
 
+      overflowed    <= overflows and not rst;
+      strayed       <= (stray_pulse or stray_word) and not rst;
+      begins_int    <= beginning and not rst;
+      order_settles <= settles and not rst;
+      if rst = '1' then
+        order_valid <= "00";
+      elsif settles = '1' then
+        order_valid <= not echo_settles & echo_settles;
+      else
+        order_valid <= (stored and not is_echo) & (stored and is_echo);
+      end if;
+      if phase(3) = '1' then
+        order_stored <= stored;
+        order_swath  <= swath;
+      end if;
       if locks = '1' then
         locked_int <= '1';
       end if;
-      if overflowed_int = '1' then
+      if overflows = '1' then
         broken_int <= '1';
       end if;
-      if begins_int = '1' then
+      if beginning = '1' then
         in_block_int   <= '1';
         next_block <= next_block + 9;
       end if;
-      if settles_int = '1' then
+      if settles = '1' then
         slot <= slot + 1;
         if calibration = '1' then
-          lost_int <= not order_stored_int & lost_int(53 downto 1);
+          lost_int <= not stored & lost_int(53 downto 1);
         else
-          lost_int <= not order_stored_int & "00" & lost_int(53 downto 3);
+          lost_int <= not stored & "00" & lost_int(53 downto 3);
         end if;
       end if;
       if echo_settles = '1' then
         slot  <= first_slot;
-        swath_int <= not swath_int;
-        if swath_int = '1' then
+        swath <= not swath;
+        if swath = '1' then
           line <= line + 1;
           row  <= row + 1;
         end if;
@@ -208,7 +221,7 @@ begin
         locked_int   <= '0';
         in_block_int <= '0';
         broken_int   <= '0';
-        swath_int    <= '0';
+        swath        <= '0';
         row      <= (others => '0');
         silence  <= (others => '0');
       end if;
@@ -218,12 +231,8 @@ begin
   locked       <= locked_int;
   in_block     <= in_block_int;
   broken       <= broken_int;
-  overflowed   <= overflowed_int;
   notice_pop   <= notice_pop_int;
   begins       <= begins_int;
-  order_stored <= order_stored_int;
-  settles      <= settles_int;
-  swath        <= swath_int;
   block_ends   <= block_ends_int;
   lost         <= lost_int;
 end architecture;
