@@ -53,10 +53,10 @@ module bt_system_changes (
     endcase
   endfunction
 
-  reg requested, under_way, cleared, committed;
+  reg requested, under_way, cleared;
+  reg committed, fit_switched;  // the widest parameters are not needed for another clock
   reg [3:0] target;
   wire [9:0] waiting, switches;
-  wire wakes = commit || committed || switches != 0;
 
   assign commit = start || (requested && opens && !clear);
   assign pending = requested || waiting != 0;
@@ -75,26 +75,24 @@ module bt_system_changes (
   endgenerate
 
   always @(posedge clk) begin
-    {cleared, committed} <= {clear, commit};
+    {cleared, committed, fit_switched} <= {clear, commit, switches[DOPPLER]};
     if (apply) requested <= 1'b1;
     if (applied) under_way <= 1'b0;
-    if (wakes) begin
-      if (commit) begin
-        {requested, under_way, target} <= {1'b0, !start, block_count};
-        parameters[BLOCKS+:64] <= staged[BLOCKS+:64];
-      end
-      if (committed) parameters[INITIAL+:256] <= staged[INITIAL+:256];
-      if (switches[RAW]) parameters[WINDOWS+:128] <= staged[WINDOWS+:128];
-      if (switches[DOPPLER]) parameters[FIT+:512] <= staged[FIT+:512];
-      if (switches[FILTERS]) used_banks[1:0] <= next_banks[1:0];
-      if (switches[FILTERS+1]) used_banks[3:2] <= next_banks[3:2];
-      if (switches[COMPRESSED]) parameters[CHANNEL+:32] <= staged[CHANNEL+:32];
-      if (switches[COREGISTERED]) parameters[0+:32] <= staged[0+:32];
-      if (switches[RANGES]) used_banks[`BT_TABLE_GROUND_RANGE] <= next_banks[`BT_TABLE_GROUND_RANGE];
-      if (switches[FORMED]) moments_channel <= staged[CHANNEL];
-      if (switches[WINDOW]) used_banks[`BT_TABLE_AZIMUTH_WINDOW] <= next_banks[`BT_TABLE_AZIMUTH_WINDOW];
-      if (switches[SENT]) tables_crc <= staged_crc;
+    if (commit) begin
+      {requested, under_way, target} <= {1'b0, !start, block_count};
+      parameters[BLOCKS+:64] <= staged[BLOCKS+:64];
     end
+    if (committed) parameters[INITIAL+:256] <= staged[INITIAL+:256];
+    if (switches[RAW]) parameters[WINDOWS+:128] <= staged[WINDOWS+:128];
+    if (fit_switched) parameters[FIT+:512] <= staged[FIT+:512];
+    if (switches[FILTERS]) used_banks[1:0] <= next_banks[1:0];
+    if (switches[FILTERS+1]) used_banks[3:2] <= next_banks[3:2];
+    if (switches[COMPRESSED]) parameters[CHANNEL+:32] <= staged[CHANNEL+:32];
+    if (switches[COREGISTERED]) parameters[0+:32] <= staged[0+:32];
+    if (switches[RANGES]) used_banks[`BT_TABLE_GROUND_RANGE] <= next_banks[`BT_TABLE_GROUND_RANGE];
+    if (switches[FORMED]) moments_channel <= staged[CHANNEL];
+    if (switches[WINDOW]) used_banks[`BT_TABLE_AZIMUTH_WINDOW] <= next_banks[`BT_TABLE_AZIMUTH_WINDOW];
+    if (switches[SENT]) tables_crc <= staged_crc;
     if (!running) requested <= 1'b0;
     if (rst) begin
       under_way <= 1'b0;

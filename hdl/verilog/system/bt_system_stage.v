@@ -24,18 +24,21 @@ module bt_system_stage #(
   reg [3:0] block_count, next_block;
 
   wire block_ends = tick && last;
-  wire wakes = tick || waiting || commit || clear;
+  wire restarts = block_ends || clear;
+  wire waits = !rst && (commit || (waiting && !switches));
 
   assign switches = waiting && (cleared || (block_ends ? next_block == target : block_count == target));
 
-  always @(posedge clk)
-    if (wakes) begin
-      if (tick) {ticks, last} <= {ticks + 1'b1, ticks == LAST_BUT_ONE[BITS-1:0]};
-      if (block_ends || clear) {ticks, last} <= {{BITS{1'b0}}, TICKS == 1};
-      if (block_ends) {block_count, next_block} <= {next_block, next_block + 1'b1};
+  always @(posedge clk) begin
+    if (restarts) begin
+      {ticks, last} <= {{BITS{1'b0}}, TICKS == 1};
       if (clear) {block_count, next_block} <= {FIRST[3:0], FIRST[3:0] + 1'b1};
-      waiting <= !rst && (commit || (waiting && !switches));
+      else {block_count, next_block} <= {next_block, next_block + 1'b1};
+    end else if (tick) begin
+      {ticks, last} <= {ticks + 1'b1, ticks == LAST_BUT_ONE[BITS-1:0]};
     end
+    waiting <= waits;
+  end
 endmodule
 
 `default_nettype wire

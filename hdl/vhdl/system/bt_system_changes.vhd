@@ -73,7 +73,8 @@ architecture rtl of bt_system_changes is
   end function;
 
   signal requested, under_way, cleared : std_logic;
-  signal committed                     : std_logic;
+  -- The widest parameters are not needed for another clock.
+  signal committed, fit_switched       : std_logic;
   signal target                        : std_logic_vector(3 downto 0);
   signal waiting, switches             : std_logic_vector(ticks'range);
 
@@ -97,8 +98,9 @@ begin
   p_change : process (clk)
   begin
     if rising_edge(clk) then
-      cleared   <= clear;
-      committed <= commit_int;
+      cleared      <= clear;
+      committed    <= commit_int;
+      fit_switched <= switches(DOPPLER);
       if apply = '1' then
         requested <= '1';
       end if;
@@ -117,7 +119,7 @@ begin
       if switches(RAW) = '1' then
         parameters(windows) <= staged(windows);
       end if;
-      if switches(DOPPLER) = '1' then
+      if fit_switched = '1' then
         parameters(fit) <= staged(fit);
       end if;
       if switches(FILTERS) = '1' then
