@@ -54,11 +54,13 @@ module bt_system_changes (
   endfunction
 
   reg requested, under_way, cleared;
-  reg committed, fit_switched;  // the widest parameters are not needed for another clock
+  reg applies;  // a clock after `opens`
+  reg fit_switched;  // the fit is not needed for another clock
   reg [3:0] target;
   wire [9:0] waiting, switches;
+  wire chosen = requested && opens;
 
-  assign commit = start || (requested && opens && !clear);
+  assign commit = start || applies;
   assign pending = requested || waiting != 0;
   assign applied = under_way && waiting == 0;
   assign pause = waiting[COREGISTERED] && !waiting[COMPRESSED];
@@ -75,14 +77,15 @@ module bt_system_changes (
   endgenerate
 
   always @(posedge clk) begin
-    {cleared, committed, fit_switched} <= {clear, commit, switches[DOPPLER]};
+    {cleared, applies, fit_switched} <= {clear, chosen && !clear, switches[DOPPLER]};
+    if (chosen) target <= block_count;
     if (apply) requested <= 1'b1;
     if (applied) under_way <= 1'b0;
     if (commit) begin
-      {requested, under_way, target} <= {1'b0, !start, block_count};
+      {requested, under_way} <= {1'b0, !start};
       parameters[BLOCKS+:64] <= staged[BLOCKS+:64];
+      parameters[INITIAL+:256] <= staged[INITIAL+:256];
     end
-    if (committed) parameters[INITIAL+:256] <= staged[INITIAL+:256];
     if (switches[RAW]) parameters[WINDOWS+:128] <= staged[WINDOWS+:128];
     if (fit_switched) parameters[FIT+:512] <= staged[FIT+:512];
     if (switches[FILTERS]) used_banks[1:0] <= next_banks[1:0];

@@ -22,7 +22,7 @@ module bt_system_words (
     input  wire        swath,
 
     output wire                                 opens,  // the block that begins opens an interval
-    input  wire [2*`BT_DOPPLER_BLOCKS_WIDTH-1:0] blocks,  // in one, from the clock after that
+    input  wire [2*`BT_DOPPLER_BLOCKS_WIDTH-1:0] blocks,  // in one, from two clocks after that
 
     output reg  [2*`BT_LENGTH_WIDTH+`BT_TOPOGRAPHY_WIDTH-1:0] block_lengths,
     output reg  [                      4*`BT_DOPPLER_WIDTH:0] block_doppler,
@@ -41,7 +41,8 @@ module bt_system_words (
   reg [31:0] hand_number, number;
   reg [63:0] hand_time, block_time;
   reg [BLOCKS-1:0] remaining;  // blocks of the interval, after the newest
-  reg begun, first, stale, began_stale, in_doubt, adrift;
+  reg [2:1] begun_at;
+  reg first, stale, began_stale, in_doubt, adrift;
   reg [1:0] touched, steered;
   wire [1:0] too_few;
   wire unused_padding = &s_axis_tdata;
@@ -69,7 +70,7 @@ module bt_system_words (
     end
     if (drop || uses) in_hand <= 1'b0;
 
-    begun <= begins;
+    begun_at <= {begun_at[1], begins};
     if (begins) {first, stale, number} <= {opens, lacks_word, number + 1'b1};
     if (uses) begin
       {block_lengths, block_doppler} <= {hand_lengths, hand_doppler};
@@ -85,11 +86,11 @@ module bt_system_words (
     end
 
     if (block_tready) block_tvalid <= 1'b0;
-    if (begun) begin
+    if (begun_at[2]) begin
       block_tvalid <= 1'b1;
       remaining <= (!first ? remaining : land ? blocks[BLOCKS+:BLOCKS] : blocks[0+:BLOCKS]) - 1'b1;
     end
-    if (rst) {in_hand, begun, block_tvalid, remaining, touched, began_stale, in_doubt, adrift} <= 0;
+    if (rst) {in_hand, begun_at, block_tvalid, remaining, touched, began_stale, in_doubt, adrift} <= 0;
   end
 
   genvar n;

@@ -73,14 +73,14 @@ architecture rtl of bt_system_changes is
   end function;
 
   signal requested, under_way, cleared : std_logic;
-  -- The widest parameters are not needed for another clock.
-  signal committed, fit_switched       : std_logic;
+  signal applies                       : std_logic;  -- a clock after `opens`
+  signal fit_switched                  : std_logic;  -- the fit is not needed for another clock
   signal target                        : std_logic_vector(3 downto 0);
   signal waiting, switches             : std_logic_vector(ticks'range);
 
   signal commit_int, applied_int : std_logic;
 begin
-  commit_int  <= start or (requested and opens and not clear);
+  commit_int  <= start or applies;
   pending <= requested or any_set(waiting);
   applied_int <= under_way and not any_set(waiting);
   pause   <= waiting(COREGISTERED) and not waiting(COMPRESSED);
@@ -99,8 +99,11 @@ begin
   begin
     if rising_edge(clk) then
       cleared      <= clear;
-      committed    <= commit_int;
+      applies      <= requested and opens and not clear;
       fit_switched <= switches(DOPPLER);
+      if (requested and opens) = '1' then
+        target <= block_count;
+      end if;
       if apply = '1' then
         requested <= '1';
       end if;
@@ -110,10 +113,7 @@ begin
       if commit_int = '1' then
         requested           <= '0';
         under_way           <= not start;
-        target              <= block_count;
         parameters(lengths) <= staged(lengths);
-      end if;
-      if committed = '1' then
         parameters(initial) <= staged(initial);
       end if;
       if switches(RAW) = '1' then

@@ -25,7 +25,7 @@ entity bt_system_words is
     swath        : in  std_logic;
 
     opens  : out std_logic;  -- the block that begins opens an interval
-    blocks : in  std_logic_vector(2 * BT_DOPPLER_BLOCKS_WIDTH - 1 downto 0);  -- in one, from the clock after that
+    blocks : in  std_logic_vector(2 * BT_DOPPLER_BLOCKS_WIDTH - 1 downto 0);  -- in one, from two clocks after that
 
     block_lengths : out std_logic_vector(2 * BT_LENGTH_WIDTH + BT_TOPOGRAPHY_WIDTH - 1 downto 0);
     block_doppler : out std_logic_vector(4 * BT_DOPPLER_WIDTH downto 0);
@@ -52,7 +52,8 @@ architecture rtl of bt_system_words is
   signal touched, steered      : std_logic_vector(1 downto 0);
   signal excess                : balances;
 
-  signal begun, first, stale, began_stale, in_doubt, adrift, land, uses : std_logic;
+  signal begun_at                                                : std_logic_vector(2 downto 1);
+  signal first, stale, began_stale, in_doubt, adrift, land, uses : std_logic;
 
   function lane(beat : std_logic_vector; n, width : natural) return std_logic_vector is
   begin
@@ -90,7 +91,7 @@ begin
         in_hand_int <= '0';
       end if;
 
-      begun <= begins;
+      begun_at <= begun_at(1) & begins;
       if begins = '1' then
         first  <= opens_int;
         stale  <= lacks_word;
@@ -130,7 +131,7 @@ begin
       if block_tready = '1' then
         block_tvalid <= '0';
       end if;
-      if begun = '1' then
+      if begun_at(2) = '1' then
         block_tvalid <= '1';
         if first = '0' then
           remaining <= remaining - 1;
@@ -142,7 +143,7 @@ begin
       end if;
       if rst = '1' then
         in_hand_int      <= '0';
-        begun        <= '0';
+        begun_at     <= "00";
         block_tvalid <= '0';
         remaining    <= (others => '0');
         began_stale  <= '0';
