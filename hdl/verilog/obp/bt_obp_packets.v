@@ -70,10 +70,10 @@ module bt_obp_packets (
 
   wire [2*LENGTH+TOPOGRAPHY-1:0] surface;
   wire [2*DOPPLER+1:0] doppler;
-  wire [PRODUCT+SQUARED-1:0] powers;
+  wire [PRODUCT+SQUARED-1:0] kept, powers;
   wire [2*PRODUCT-1:0] pixel;
   wire surface_valid, surface_last, doppler_valid, doppler_last;
-  wire powers_valid, powers_last, pixel_valid, pixel_last;
+  wire kept_valid, kept_ready, kept_last, powers_valid, powers_last, pixel_valid, pixel_last;
 
   assign estimate_tready = source_ready && kind == `BT_PACKET_DOPPLER_ESTIMATE;
   assign row_tready = source_ready && kind == `BT_PACKET_INTERFEROGRAM;
@@ -103,6 +103,14 @@ module bt_obp_packets (
       .clk(clk), .rst(rst),
       .s_axis_tdata(moments_tdata), .s_axis_tvalid(moments_tvalid),
       .s_axis_tready(moments_tready), .s_axis_tlast(moments_tlast),
+      .m_axis_tdata(kept), .m_axis_tvalid(kept_valid),
+      .m_axis_tready(kept_ready), .m_axis_tlast(kept_last)
+  );
+
+  // That FIFO may be in block RAM, which needs a clock to itself.
+  bt_skid_buffer #(.WIDTH(PRODUCT + SQUARED)) next_moments (
+      .clk(clk), .rst(rst), .s_axis_tdata(kept), .s_axis_tvalid(kept_valid),
+      .s_axis_tready(kept_ready), .s_axis_tlast(kept_last),
       .m_axis_tdata(powers), .m_axis_tvalid(powers_valid),
       .m_axis_tready(source_ready && kind == `BT_PACKET_POWER_MOMENTS), .m_axis_tlast(powers_last)
   );

@@ -69,7 +69,8 @@ module bt_system_registers #(
   localparam integer EVENTS = `BT_SYSTEM_EVENT_COUNT;
   localparam [32*TABLES-1:0] DEPTHS = `BT_OBP_TABLE_DEPTHS;
   localparam [1:0] OKAY = 2'b00, SLVERR = 2'b10;
-  localparam [2:0] IDLE = 0, CHECK = 1, WRITE = 2, SEAL = 3, LOOK_UP = 4, READ = 5, FETCH = 6;
+  localparam [2:0] IDLE = 0, CHECK = 1, WRITE = 2, SEAL = 3;
+  localparam [2:0] DECODE = 4, LOOK_UP = 5, READ = 6, FETCH = 7;
 
   reg [2:0] state;
   reg [31:0] address, data, table_q, looked_up;
@@ -79,10 +80,9 @@ module bt_system_registers #(
   wire is_parameter, is_setting, legal, legal_live;
 
   localparam [31:0] SATURATIONS = `BT_REG_SATURATION_RANGE_COMPRESSOR, LOSSES = `BT_REG_FILLED_ECHOES;
-  wire is_saturation = address[1:0] == 0 && address >= SATURATIONS && address < SATURATIONS + 32;
-  wire is_loss = address[1:0] == 0 && address >= LOSSES && address < LOSSES + 16;
-  wire [2:0] saturation_index = address[4:2] - SATURATIONS[4:2];
-  wire [1:0] loss_index = address[3:2] - LOSSES[3:2];
+  reg is_saturation, is_loss;
+  reg [2:0] saturation_index;
+  reg [1:0] loss_index;
 
   wire write_waits = s_axil_awvalid && s_axil_wvalid && !s_axil_bvalid;
   wire read_waits = s_axil_arvalid && !s_axil_rvalid;
@@ -161,6 +161,14 @@ module bt_system_registers #(
       SEAL:
       if (judged) {state, s_axil_bvalid, s_axil_bresp} <= {IDLE, 1'b1, sealed[table_select] ? OKAY : SLVERR};
 
+      DECODE: begin
+        is_saturation <= address[1:0] == 0 && address >= SATURATIONS && address < SATURATIONS + 32;
+        is_loss <= address[1:0] == 0 && address >= LOSSES && address < LOSSES + 16;
+        saturation_index <= address[4:2] - SATURATIONS[4:2];
+        loss_index <= address[3:2] - LOSSES[3:2];
+        state <= LOOK_UP;
+      end
+
       LOOK_UP: begin
         to_data <= address == `BT_REG_TABLE_DATA && in_table;
         allowed <= is_parameter || is_setting || is_saturation || is_loss;
@@ -215,7 +223,7 @@ module bt_system_registers #(
         {state, address} <= {CHECK, {(32 - BITS) {1'b0}}, s_axil_awaddr};
         {data, whole_word} <= {s_axil_wdata, &s_axil_wstrb};
       end else if (read_waits) begin
-        {state, address} <= {LOOK_UP, {(32 - BITS) {1'b0}}, s_axil_araddr};
+        {state, address} <= {DECODE, {(32 - BITS) {1'b0}}, s_axil_araddr};
       end
     endcase
 

@@ -1,4 +1,5 @@
 // The static parameters as software has written them, the settings of a run, and whether all are legal.
+// `write` and `value` are for the address of the clock before.
 `timescale 1ns / 1ps
 `default_nettype none
 `include "bt_config.vh"
@@ -40,26 +41,31 @@ module bt_system_settings (
   wire paced = all_fit && pulse_clocks >= `BT_SYSTEM_LEAST_PERIOD;
 
   assign is_parameter = address[1:0] == 0 && address >= FIRST && address < FIRST + 4 * WORDS;
-  assign is_setting = address == `BT_REG_PULSE_CLOCKS || address == `BT_REG_LONGEST_GAP
-      || address == `BT_REG_PRF_MILLIHERTZ;
+  wire [2:0] named = {
+    address == `BT_REG_PULSE_CLOCKS, address == `BT_REG_LONGEST_GAP, address == `BT_REG_PRF_MILLIHERTZ
+  };
+  assign is_setting = named != 0;
 
-  wire [INDEX-1:0] index = address[2+:INDEX] - FIRST[2+:INDEX];
+  wire [INDEX+3:0] place = {is_parameter, named, address[2+:INDEX] - FIRST[2+:INDEX]};
+  reg to_staged, to_pulse_clocks, to_longest_gap, to_prf;
+  reg [INDEX-1:0] index;
 
   always @*
-    if (is_parameter) value = staged[32*index+:32];
-    else if (address == `BT_REG_PULSE_CLOCKS) value = {12'd0, pulse_clocks};
-    else if (address == `BT_REG_LONGEST_GAP) value = {16'd0, longest_gap};
+    if (to_staged) value = staged[32*index+:32];
+    else if (to_pulse_clocks) value = {12'd0, pulse_clocks};
+    else if (to_longest_gap) value = {16'd0, longest_gap};
     else value = prf;
 
   always @(posedge clk) begin
     {legal, legal_live} <= {all_fit, paced};
+    {to_staged, to_pulse_clocks, to_longest_gap, to_prf, index} <= place;
     if (write) begin : p_write
       integer n;
-      if (address == `BT_REG_PULSE_CLOCKS) pulse_clocks <= new_value[19:0];
-      if (address == `BT_REG_LONGEST_GAP) longest_gap <= new_value[15:0];
-      if (address == `BT_REG_PRF_MILLIHERTZ) prf <= new_value;
+      if (to_pulse_clocks) pulse_clocks <= new_value[19:0];
+      if (to_longest_gap) longest_gap <= new_value[15:0];
+      if (to_prf) prf <= new_value;
       for (n = 0; n < WORDS; n = n + 1) begin
-        if (address == FIRST + 4 * n) staged[32*n+:32] <= new_value & MASK[32*n+:32];
+        if (to_staged && index == n[INDEX-1:0]) staged[32*n+:32] <= new_value & MASK[32*n+:32];
       end
     end
     if (rst) begin

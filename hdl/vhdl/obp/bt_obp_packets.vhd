@@ -74,6 +74,7 @@ architecture rtl of bt_obp_packets is
 
   signal surface : std_logic_vector(lengths_tdata'range);
   signal doppler   : std_logic_vector(applied_tdata'range);
+  signal kept      : std_logic_vector(moments_tdata'range);
   signal powers    : std_logic_vector(moments_tdata'range);
   signal pixel     : std_logic_vector(image_tdata'range);
 
@@ -81,6 +82,7 @@ architecture rtl of bt_obp_packets is
   signal source_valid, source_ready, source_last           : std_logic;
   signal surface_valid, surface_ready, surface_last  : std_logic;
   signal doppler_valid, doppler_ready, doppler_last        : std_logic;
+  signal kept_valid, kept_ready, kept_last                 : std_logic;
   signal powers_valid, powers_ready, powers_last           : std_logic;
   signal pixel_valid, pixel_ready, pixel_last              : std_logic;
 
@@ -134,6 +136,16 @@ begin
       clk => clk, rst => rst,
       s_axis_tdata => moments_tdata, s_axis_tvalid => moments_tvalid,
       s_axis_tready => moments_tready, s_axis_tlast => moments_tlast,
+      m_axis_tdata => kept, m_axis_tvalid => kept_valid,
+      m_axis_tready => kept_ready, m_axis_tlast => kept_last
+    );
+
+  -- That FIFO may be in block RAM, which needs a clock to itself.
+  next_moments : entity work.bt_skid_buffer
+    generic map (WIDTH => powers'length)
+    port map (
+      clk => clk, rst => rst, s_axis_tdata => kept, s_axis_tvalid => kept_valid,
+      s_axis_tready => kept_ready, s_axis_tlast => kept_last,
       m_axis_tdata => powers, m_axis_tvalid => powers_valid,
       m_axis_tready => powers_ready, m_axis_tlast => powers_last
     );

@@ -75,13 +75,13 @@ architecture rtl of bt_system_registers is
   constant OKAY   : std_logic_vector(1 downto 0) := "00";
   constant SLVERR : std_logic_vector(1 downto 0) := "10";
 
-  type states is (IDLE, CHECK, WRITING, SEALING, LOOKING_UP, READING, FETCHING);
+  type states is (IDLE, CHECK, WRITING, SEALING, DECODING, LOOKING_UP, READING, FETCHING);
   subtype word is std_logic_vector(31 downto 0);
 
   signal state                           : states;
   signal address, data, table_q, setting : word;
   signal looked_up                       : word;
-  signal place                           : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
+  signal place, place_1                  : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   signal offset                          : unsigned(table_offset'range);
   signal events, event_mask              : std_logic_vector(new_events'range);
 
@@ -227,18 +227,22 @@ begin
             s_axil_bresp  <= reply(sealed(to_integer(unsigned(table_select_int))));
           end if;
 
+        when DECODING =>
+          place_1 <= place;
+          state   <= LOOKING_UP;
+
         when LOOKING_UP =>
           to_data   <= in_table and to_logic(place = BT_REG_TABLE_DATA);
           allowed   <= is_parameter or is_setting;
           looked_up <= setting;
           for n in 0 to 7 loop
-            if place = BT_REG_SATURATION_RANGE_COMPRESSOR + 4 * n then
+            if place_1 = BT_REG_SATURATION_RANGE_COMPRESSOR + 4 * n then
               allowed   <= '1';
               looked_up <= saturation_counts(32 * n + 31 downto 32 * n);
             end if;
           end loop;
           for n in 0 to 3 loop
-            if place = BT_REG_FILLED_ECHOES + 4 * n then
+            if place_1 = BT_REG_FILLED_ECHOES + 4 * n then
               allowed   <= '1';
               looked_up <= loss_counts(32 * n + 31 downto 32 * n);
             end if;
@@ -301,7 +305,7 @@ begin
             data       <= s_axil_wdata;
             whole_word <= all_set(s_axil_wstrb);
           elsif (s_axil_arvalid and not s_axil_rvalid_int) = '1' then
-            state   <= LOOKING_UP;
+            state   <= DECODING;
             address <= padded(s_axil_araddr);
           end if;
       end case;

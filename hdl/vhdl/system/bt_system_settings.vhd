@@ -1,4 +1,5 @@
 -- The static parameters as software has written them, the settings of a run, and whether all are legal.
+-- `write` and `value` are for the address of the clock before.
 library ieee;
 use ieee.std_logic_1164.all;
 use ieee.numeric_std.all;
@@ -30,7 +31,7 @@ architecture rtl of bt_system_settings is
   constant WORDS : positive := BT_OBP_PARAMETER_WORDS;
   constant FIRST : natural  := BT_REG_TRANSMIT_ANTENNA;
 
-  signal place          : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
+  signal place, place_1 : natural range 0 to 2 ** BT_REG_ADDRESS_WIDTH - 1;
   signal all_fit, paced : std_logic;
 
   function is_interval(blocks : unsigned) return boolean is
@@ -70,15 +71,15 @@ begin
                            and unsigned(longest_gap_int) >= BT_SYSTEM_LEAST_GAP);
   end process;
 
-  p_value : process (place, staged_int, pulse_clocks_int, longest_gap_int, prf_int)
+  p_value : process (place_1, staged_int, pulse_clocks_int, longest_gap_int, prf_int)
   begin
-    case place is
+    case place_1 is
       when BT_REG_PULSE_CLOCKS => value <= x"000" & pulse_clocks_int;
       when BT_REG_LONGEST_GAP => value <= x"0000" & longest_gap_int;
       when others => value <= prf_int;
     end case;
     for n in 0 to WORDS - 1 loop
-      if place = FIRST + 4 * n then
+      if place_1 = FIRST + 4 * n then
         value <= staged_int(32 * n + 31 downto 32 * n);
       end if;
     end loop;
@@ -87,20 +88,21 @@ begin
   p_write : process (clk)
   begin
     if rising_edge(clk) then
+      place_1    <= place;
       legal      <= all_fit;
       legal_live <= paced;
       if write = '1' then
-        if place = BT_REG_PULSE_CLOCKS then
+        if place_1 = BT_REG_PULSE_CLOCKS then
           pulse_clocks_int <= new_value(19 downto 0);
         end if;
-        if place = BT_REG_LONGEST_GAP then
+        if place_1 = BT_REG_LONGEST_GAP then
           longest_gap_int <= new_value(15 downto 0);
         end if;
-        if place = BT_REG_PRF_MILLIHERTZ then
+        if place_1 = BT_REG_PRF_MILLIHERTZ then
           prf_int <= new_value;
         end if;
         for n in 0 to WORDS - 1 loop
-          if place = FIRST + 4 * n then
+          if place_1 = FIRST + 4 * n then
             staged_int(32 * n + 31 downto 32 * n) <=
               new_value and BT_OBP_PARAMETER_MASK(32 * n + 31 downto 32 * n);
           end if;
