@@ -26,17 +26,26 @@ module bt_obp_uploads (
 
   wire unused_bits = &{table_offset, table_data, table_q};
 
-  genvar n;
+  genvar n, swath;
   generate
     for (n = 0; n < 2; n = n + 1) begin : g_channel
-      wire [1:0] swath_write = table_write[`BT_TABLE_REFERENCE_PLUS_Y_LEFT+2*n+:2];
+      wire [SIZE:0] address = reference_address[(SIZE+1)*n+:SIZE+1];
+      wire [2*COEFFICIENT-1:0] entries[0:1];
+      reg [2:1] swath_at;
 
-      bt_paged_ram #(.WIDTH(2 * COEFFICIENT), .DEPTH(2 << SIZE)) references (
-          .clk(clk), .write(|swath_write), .write_address({swath_write[1], table_offset[0+:SIZE]}),
-          .write_data({table_q[0+:COEFFICIENT], table_data[0+:COEFFICIENT]}),
-          .read(reference_read[n]), .read_address(reference_address[(SIZE+1)*n+:SIZE+1]),
-          .advance(reference_advance[n]), .read_data(reference_data[2*COEFFICIENT*n+:2*COEFFICIENT])
-      );
+      always @(posedge clk) if (reference_advance[n]) swath_at <= {swath_at[1], address[SIZE]};
+      assign reference_data[2*COEFFICIENT*n+:2*COEFFICIENT] = entries[swath_at[2]];
+
+      // A RAM for each swath has pages half as deep, and no choice of blocks before their registers.
+      for (swath = 0; swath < 2; swath = swath + 1) begin : g_swath
+        bt_paged_ram #(.WIDTH(2 * COEFFICIENT), .DEPTH(1 << SIZE)) references (
+            .clk(clk), .write(table_write[`BT_TABLE_REFERENCE_PLUS_Y_LEFT+2*n+swath]),
+            .write_address(table_offset[0+:SIZE]),
+            .write_data({table_q[0+:COEFFICIENT], table_data[0+:COEFFICIENT]}),
+            .read(reference_read[n] && address[SIZE] == swath), .read_address(address[SIZE-1:0]),
+            .advance(reference_advance[n]), .read_data(entries[swath])
+        );
+      end
     end
   endgenerate
 

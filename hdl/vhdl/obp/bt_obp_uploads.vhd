@@ -32,26 +32,41 @@ architecture rtl of bt_obp_uploads is
   constant COEFFICIENT : positive := BT_REFERENCE_WIDTH;
 
   signal entry : std_logic_vector(2 * COEFFICIENT - 1 downto 0);
+  type pair is array (0 to 1) of std_logic_vector(entry'range);
 begin
   entry <= table_q(COEFFICIENT - 1 downto 0) & table_data(COEFFICIENT - 1 downto 0);
 
   g_channel : for n in 0 to 1 generate
-    constant LEFT_TABLE : natural := BT_TABLE_REFERENCE_PLUS_Y_LEFT + 2 * n;
-
-    signal writing : std_logic;
-    signal address : unsigned(SIZE downto 0);
+    signal address  : unsigned(SIZE downto 0);
+    signal swath_at : std_logic_vector(2 downto 1);
+    signal entries  : pair;
   begin
-    writing <= table_write(LEFT_TABLE) or table_write(LEFT_TABLE + 1);
-    address <= table_write(LEFT_TABLE + 1) & unsigned(table_offset(SIZE - 1 downto 0));
+    address <= reference_address((SIZE + 1) * (n + 1) - 1 downto (SIZE + 1) * n);
+    reference_data(entry'length * (n + 1) - 1 downto entry'length * n) <=
+      entries(1) when swath_at(2) = '1' else entries(0);
 
-    references : entity work.bt_paged_ram
-      generic map (WIDTH => entry'length, DEPTH => 2 * 2 ** SIZE)
-      port map (
-        clk => clk, write => writing, write_address => address, write_data => entry,
-        read => reference_read(n), advance => reference_advance(n),
-        read_address => reference_address((SIZE + 1) * (n + 1) - 1 downto (SIZE + 1) * n),
-        read_data => reference_data(entry'length * (n + 1) - 1 downto entry'length * n)
-      );
+    p_swath : process (clk)
+    begin
+      if rising_edge(clk) and reference_advance(n) = '1' then
+        swath_at <= swath_at(1) & address(SIZE);
+      end if;
+    end process;
+
+    -- A RAM for each swath has pages half as deep, and no choice of blocks before their registers.
+    g_swath : for swath in 0 to 1 generate
+      signal reading : std_logic;
+    begin
+      reading <= reference_read(n) and to_logic(address(SIZE) = to_logic(swath = 1));
+
+      references : entity work.bt_paged_ram
+        generic map (WIDTH => entry'length, DEPTH => 2 ** SIZE)
+        port map (
+          clk => clk, write => table_write(BT_TABLE_REFERENCE_PLUS_Y_LEFT + 2 * n + swath),
+          write_address => unsigned(table_offset(SIZE - 1 downto 0)), write_data => entry,
+          read => reading, read_address => address(SIZE - 1 downto 0),
+          advance => reference_advance(n), read_data => entries(swath)
+        );
+    end generate;
   end generate;
 
   ground_range : entity work.bt_ram
