@@ -129,7 +129,7 @@ def _system(config: Config) -> dict[str, dict[str, int]]:
         },
         "system_registers": {"table_offset": entry, "offset": entry},
         "system_checker": {"pace": CHECK_PACE - 1, "next_entry": entry, "walked": 5},
-        "system_stage": {"ticks": ticks, "count": ticks, "next_block": 15},
+        "system_stage": {"count": ticks, "next_block": 15},
         "system_marks": {
             **{"row": row, "cal_line": cal.interval_lines - 1},
             **{"in_loopback": cal.averaged_lines, "in_receiver": cal.averaged_lines // 2},
